@@ -1,0 +1,57 @@
+//! Standard output, standard error and Ctrl-C.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use itertools::Itertools;
+
+use crate::error::{Error, Result};
+use crate::input::Warnings;
+use crate::text::printable;
+
+/// False if the reader has gone, as `head` does, which is no error.
+pub fn print(text: &str) -> Result<bool> {
+    let mut out = io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Ok(()) => Ok(true),
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(false),
+        Err(cause) => Err(Error::unwritable("standard output", cause)),
+    }
+}
+
+/// Lines on standard error. If that is closed, there is nowhere left to complain.
+pub fn say(text: &str) {
+    writeln!(io::stderr(), "{}", text.split('\n').map(printable).join("\n")).ok();
+}
+
+pub fn warn(warning: &str) {
+    say(&format!("warning: {}", printable(warning)));
+}
+
+pub fn note(note: &str) {
+    say(&format!("note: {}", printable(note)));
+}
+
+pub fn error(error: &Error) {
+    say(&format!("error: {error}"));
+}
+
+/// Runs a reader and shows its warnings, which may explain an error that follows.
+pub fn with_warnings<T>(read: impl FnOnce(&mut Warnings) -> Result<T>) -> Result<T> {
+    let mut warnings = Warnings::new();
+    let outcome = read(&mut warnings);
+    warnings.iter().unique().for_each(|warning| warn(warning));
+    outcome
+}
+
+/// The first Ctrl-C sets the flag, so that the work can end tidily. The second ends the process.
+pub fn catch_interrupt(flag: Arc<AtomicBool>) {
+    let handler = move || {
+        if flag.swap(true, Ordering::Relaxed) {
+            std::process::exit(super::Exit::Interrupted as i32);
+        }
+    };
+    // Without a handler Ctrl-C still stops the program, only less gently.
+    ctrlc::set_handler(handler).ok();
+}

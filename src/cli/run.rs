@@ -1,0 +1,45 @@
+//! `commonlines run`.
+
+use std::path::PathBuf;
+
+use super::arguments::{Format, SolveArgs};
+use super::{Exit, console};
+use crate::error::Result;
+use crate::input;
+use crate::output::{csv, terminal};
+use crate::study::{self, Status};
+
+/// Solve any continuous model written in the AMPL subset
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  commonlines run formulations/examples/spiess-florian.mod")]
+pub struct Run {
+    /// The model, or - for standard input
+    #[arg(value_name = "MODEL.mod")]
+    model: PathBuf,
+    /// Data files
+    #[arg(value_name = "DATA.dat")]
+    data: Vec<PathBuf>,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t = Format::Table)]
+    format: Format,
+    #[command(flatten)]
+    solve: SolveArgs,
+}
+
+impl Run {
+    pub fn execute(self) -> Result<Exit> {
+        let paths: Vec<_> = std::iter::once(&self.model).chain(&self.data).map(PathBuf::as_path).collect();
+        let model =
+            console::with_warnings(|warnings| input::model(&self.model.display().to_string(), &paths, warnings))?;
+        model.script().notes().iter().for_each(|note| console::note(note));
+        print(self.format, &self.solve.watch(|options| model.run(&options))?)
+    }
+}
+
+pub fn print(format: Format, run: &study::Run) -> Result<Exit> {
+    format.print(run, terminal::run, csv::run)?;
+    if let (Some(message), Format::Csv | Format::Json) = (&run.message, format) {
+        console::note(message);
+    }
+    Ok(Exit::when(run.status == Status::Optimal))
+}

@@ -1,0 +1,37 @@
+//! Formulations from files.
+
+use std::path::Path;
+
+use super::{Input, Warnings, decode};
+use crate::error::{Error, Result};
+use crate::study::{BUILT_IN, Formulation, Source};
+
+fn source(path: &Path, warnings: &mut Warnings) -> Result<Source> {
+    let input = Input::new(path);
+    let reader = decode::unmarked(input.open()?).map_err(|cause| Error::unreadable(&input.name, cause))?;
+    Ok(Source { text: decode::text(reader, &input.name, warnings)?, name: input.name })
+}
+
+/// A model file followed by its data files.
+pub fn model(name: &str, paths: &[&Path], warnings: &mut Warnings) -> Result<Formulation> {
+    Formulation::from_sources(name, paths.iter().map(|path| source(path, warnings)).collect::<Result<_>>()?)
+}
+
+/// Built-in names and `.mod` paths. A file is named by its stem, or by its path if that name is taken.
+pub fn formulations(names: &[String], warnings: &mut Warnings) -> Result<Vec<Formulation>> {
+    let mut found: Vec<Formulation> = Vec::new();
+    for name in itertools::Itertools::unique(names.iter()) {
+        let path = Path::new(name);
+        let is_built_in = |name: &str| BUILT_IN.iter().any(|built_in| built_in.0 == name);
+        if is_built_in(name) || !(path.exists() || name.contains(['.', '/', '\\']) || name == "-") {
+            found.push(Formulation::built_in(name)?);
+            continue;
+        }
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let taken = is_built_in(&stem)
+            || ["analytic", "averaging"].contains(&&*stem)
+            || found.iter().any(|other| other.name() == stem);
+        found.push(model(if taken { name } else { &stem }, &[path], warnings)?);
+    }
+    Ok(found)
+}

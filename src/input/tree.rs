@@ -1,0 +1,205 @@
+//! Scenarios in TOML and JSON, which share their keys.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
+
+use super::field::{Cell, Field};
+use super::quantity::Style;
+use super::spec::{LineSpec, Spec, amount};
+use crate::error::{Error, Result};
+use crate::text::{quoted, suggest};
+
+const SCENARIO_KEYS: [&str; 8] = ["name", "demand", "lines", "model", "capacity", "beta", "formula", "version"];
+const LINE_KEYS: [&str; 8] = ["name", "travel_time", "frequency", "headway", "model", "capacity", "beta", "formula"];
+
+/// A document that borrows its text and, unlike `serde_json::Value`, keeps repeated keys.
+#[derive(Debug)]
+pub enum Tree<'a> {
+    Null,
+    Truth,
+    Number(f64),
+    Text(Cow<'a, str>),
+    List(Vec<Tree<'a>>),
+    Table(Vec<(Cow<'a, str>, Tree<'a>)>),
+}
+
+struct TreeVisitor;
+
+impl<'a> Visitor<'a> for TreeVisitor {
+    type Value = Tree<'a>;
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("a value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Tree<'a>, E> {
+        Ok(Tree::Null)
+    }
+
+    fn visit_bool<E>(self, _: bool) -> Result<Tree<'a>, E> {
+        Ok(Tree::Truth)
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<Tree<'a>, E> {
+        Ok(Tree::Number(value as f64))
+    }
+
+    fn visit_u64<E>(self, value: u64) -> Result<Tree<'a>, E> {
+        Ok(Tree::Number(value as f64))
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Tree<'a>, E> {
+        Ok(Tree::Number(value))
+    }
+
+    fn visit_borrowed_str<E>(self, text: &'a str) -> Result<Tree<'a>, E> {
+        Ok(Tree::Text(text.into()))
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<Tree<'a>, E> {
+        Ok(Tree::Text(text.to_owned().into()))
+    }
+
+    fn visit_seq<A: SeqAccess<'a>>(self, mut items: A) -> Result<Tree<'a>, A::Error> {
+        std::iter::from_fn(|| items.next_element().transpose()).collect::<Result<_, _>>().map(Tree::List)
+    }
+
+    fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> Result<Tree<'a>, A::Error> {
+        let mut entries = Vec::with_capacity(LINE_KEYS.len());
+        while let Some((Tree::Text(key), value)) = map.next_entry()? {
+            // How the toml crate presents an unquoted time such as 00:30:00.
+            if key == "$__toml_private_datetime" {
+                return Ok(value);
+            }
+            entries.push((key, value));
+        }
+        Ok(Tree::Table(entries))
+    }
+}
+
+impl<'a> Deserialize<'a> for Tree<'a> {
+    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(TreeVisitor)
+    }
+}
+
+impl<'a> Tree<'a> {
+    pub fn from_toml(text: &'a str) -> Result<Self> {
+        toml::from_str(text).map_err(|cause: toml::de::Error| {
+            let before = text.get(..cause.span().map_or(0, |span| span.start)).unwrap_or(text);
+            let line = text[before.rfind('\n').map_or(0, |newline| newline + 1)..].lines().next().unwrap_or_default();
+            let remedy = "correct the syntax; text and times with units need quotes, and decimals a point";
+            let error = Error::new(format!("invalid TOML at {}: {}", quoted(line.trim()), cause.message()), remedy);
+            error.at(format!("line {}", 1 + before.matches('\n').count()))
+        })
+    }
+
+    pub fn from_json(text: &'a str) -> Result<Self> {
+        serde_json::from_str(text).map_err(|cause| json_error(&cause))
+    }
+
+    fn get(&self, key: &str) -> Option<&Self> {
+        let Self::Table(entries) = self else { return None };
+        entries.iter().find(|entry| entry.0 == key).map(|entry| &entry.1)
+    }
+
+    /// A record that wraps its scenario in the key `scenario`, as the reference results do, stands for that scenario.
+    fn unwrapped(&self) -> &Self {
+        self.get("scenario")
+            .filter(|inner| matches!(inner, Self::Table(_)) && self.get("lines").is_none())
+            .unwrap_or(self)
+    }
+
+    /// The scenario's name, even if the rest cannot be read.
+    pub fn name(&self) -> Option<String> {
+        Some(self.unwrapped().get("name")?.cell("name").ok()?.text().into_owned()).filter(|name| !name.is_empty())
+    }
+
+    fn cell(&self, key: &str) -> Result<Cell<'_>> {
+        match self {
+            Self::Number(number) => Ok(Cell::Number(*number)),
+            Self::Text(text) => Ok(Cell::Text(text)),
+            _ => Err(Error::new(format!("`{key}` is not a number or text"), "give a single value")),
+        }
+    }
+
+    /// The entries that have a value, once every key is known to be allowed and to stand only once.
+    fn entries(&self, allowed: &[&str; 8], elsewhere: (&[&str], &str)) -> Result<impl Iterator<Item = (&str, &Self)>> {
+        let Self::Table(entries) = self else {
+            return Err(Error::new(
+                "expected keys with values",
+                format!("give a table or an object with {}", allowed[..3].join(", ")),
+            ));
+        };
+        let mut seen = [false; 8];
+        for (key, _) in entries {
+            let Some(position) = allowed.iter().position(|allowed| allowed == key) else {
+                let listed = format!("the keys here are {}", allowed.join(", "));
+                let remedy =
+                    if elsewhere.0.contains(&&**key) { elsewhere.1.into() } else { suggest(key, *allowed, &listed) };
+                return Err(Error::new(format!("unknown key {}", quoted(key)), remedy));
+            };
+            if std::mem::replace(&mut seen[position], true) {
+                return Err(Error::new(format!("the key {} is given twice", quoted(key)), "keep one"));
+            }
+        }
+        Ok(entries.iter().filter(|entry| !matches!(entry.1, Self::Null)).map(|(key, value)| (&**key, value)))
+    }
+
+    fn set(&self, key: &str, line: &mut LineSpec) -> Result<()> {
+        let field = Field::ALL.into_iter().find(|field| field.key() == key).unwrap_or(Field::Line);
+        line.set(field, self.cell(key)?, Style::PLAIN)
+    }
+
+    fn line(&self, position: usize) -> Result<LineSpec> {
+        let mut line = LineSpec::default();
+        let misplaced = (&SCENARIO_KEYS[..], "it belongs to the scenario: move it above the first line");
+        let read = self
+            .entries(&LINE_KEYS, misplaced)
+            .and_then(|mut entries| entries.try_for_each(|(key, value)| value.set(key, &mut line)));
+        read.map(|()| line)
+            .map_err(|error| error.at(LineSpec { name: self.name(), ..LineSpec::default() }.place(position)))
+    }
+
+    pub fn spec(&self, name: String) -> Result<Spec> {
+        let tree = self.unwrapped();
+        // The version comes first: a later format's keys would be unknown here.
+        if tree.get("version").is_some_and(|version| version.cell("version").map_or(true, |cell| cell.text() != "1")) {
+            return Err(Error::new(
+                "this `version` of the format is not known",
+                "this release reads `version = 1`; a later one needs a newer commonlines",
+            ));
+        }
+        let mut spec = Spec { name, ..Spec::default() };
+        for (key, value) in
+            tree.entries(&SCENARIO_KEYS, (&LINE_KEYS, "it belongs to a line: move it into an entry of `lines`"))?
+        {
+            match (key, value) {
+                ("name" | "version", _) => drop(value.cell(key)?),
+                ("lines", Self::List(lines)) => {
+                    spec.lines =
+                        lines.iter().enumerate().map(|(position, line)| line.line(position)).collect::<Result<_>>()?;
+                }
+                ("lines", _) => {
+                    return Err(Error::new("`lines` is not a list", "in TOML, start each line with `[[lines]]`"));
+                }
+                ("demand", _) => {
+                    let demands = if let Self::List(demands) = value { demands } else { std::slice::from_ref(value) };
+                    let demand = |demand: &Self| Ok(amount(Field::Demand, demand.cell(key)?, Style::PLAIN)?.value);
+                    spec.demands = demands.iter().map(demand).collect::<Result<_>>()?;
+                }
+                _ => value.set(key, &mut spec.defaults)?,
+            }
+        }
+        Ok(spec)
+    }
+}
+
+pub fn json_error(cause: &serde_json::Error) -> Error {
+    Error::new(
+        format!("invalid JSON: {cause}"),
+        "correct the syntax; JSON has no comments, trailing commas, NaN or Infinity",
+    )
+}

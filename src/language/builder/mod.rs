@@ -1,0 +1,176 @@
+//! From syntax tree to program: evaluates the data, and turns what depends on variables into graph nodes.
+
+mod assemble;
+mod assign;
+mod entity;
+mod evaluate;
+mod iterate;
+mod sets;
+mod value;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::model::{Bindings, Model};
+use super::set::{Atom, Set};
+use super::source::{Diagnostic, Span};
+use super::syntax::{Expr, Script};
+use crate::program::{Graph, Tape};
+use crate::text::grouped;
+use value::Value;
+
+/// Members of a set, other than a set of subsets.
+const MAX_SET: usize = 5_000_000;
+/// Elements of a set whose subsets are taken.
+const MAX_SUBSET_BITS: usize = 28;
+/// Variables, and constraints, that are stored one by one.
+const MAX_ENTRIES: usize = 1_000_000;
+/// Variables of a family over subsets that has to be stored one by one.
+const MAX_EXPLICIT_SUBSETS: usize = 1 << 16;
+/// Nodes and operands in the graph.
+const MAX_GRAPH: usize = 30_000_000;
+/// Evaluations of a subexpression: a few seconds' worth.
+const MAX_WORK: usize = 200_000_000;
+/// Subexpressions and definitions under evaluation at once.
+const MAX_DEPTH: usize = 20_000;
+
+/// Why building stopped.
+enum Stop {
+    Error(Diagnostic),
+    /// A limit was passed, which is an error even in a declaration that nothing uses.
+    Limit(Diagnostic),
+    /// This sum cannot be kept as a template, and must be written out.
+    NoTemplate,
+    /// A single column of this entity is needed, so it cannot be a family.
+    NeedsColumns(usize, Span),
+}
+
+type Built<T> = Result<T, Stop>;
+
+fn fail<T>(span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> Built<T> {
+    Err(Stop::Error(Diagnostic::new(span, cause, remedy)))
+}
+
+/// How a variable's entries are found in the program.
+#[derive(Clone, Copy, Default)]
+enum Placement {
+    /// Not yet: `let` statements see the start values.
+    #[default]
+    Unplaced,
+    From(usize),
+    Family(u8),
+}
+
+/// What is known of one declaration.
+#[derive(Default)]
+struct State {
+    given: FxHashMap<Vec<Atom>, (Value, Span)>,
+    data_default: Option<(Value, Span)>,
+    /// A value from outside, which no statement changes.
+    pinned: bool,
+    domain: Option<Rc<Set>>,
+    /// Values by position in the domain.
+    known: FxHashMap<usize, Value>,
+    placement: Placement,
+    /// For a function, the number of its first curve.
+    first_curve: Option<u32>,
+}
+
+/// The values of the indices, and how many times the loops around them run.
+struct Scope {
+    values: Vec<Value>,
+    repeats: f64,
+}
+
+impl Scope {
+    fn new(values: impl IntoIterator<Item = Value>) -> Self {
+        Self { values: values.into_iter().collect(), repeats: 1.0 }
+    }
+
+    fn of(member: &[Atom]) -> Self {
+        Self::new(member.iter().cloned().map(Value::from))
+    }
+}
+
+/// The sum over subsets that is being built as a template.
+struct Template {
+    set: Rc<Set>,
+    families: Vec<u8>,
+}
+
+struct Builder<'a> {
+    script: &'a Script,
+    bindings: &'a Bindings,
+    states: Vec<State>,
+    graph: Graph,
+    /// The members that index the supplied functions.
+    supplied: Rc<Set>,
+    template: Option<Template>,
+    work: usize,
+    depth: usize,
+}
+
+impl<'a> Builder<'a> {
+    fn new(script: &'a Script, bindings: &'a Bindings) -> Self {
+        Self {
+            script,
+            bindings,
+            states: script.entities.iter().map(|_| State::default()).collect(),
+            graph: Graph::default(),
+            supplied: Rc::new(Set::Listed(Default::default())),
+            template: None,
+            work: 0,
+            depth: 0,
+        }
+    }
+
+    fn too_large<T>(&self, span: Span, what: String, limit: usize) -> Built<T> {
+        let cause = format!("{what}, over the limit of {}", grouped(limit));
+        Err(Stop::Limit(Diagnostic::new(span, cause, format!("make the model smaller{}", self.bindings.smaller_model))))
+    }
+
+    fn spend(&mut self, work: usize, span: Span) -> Built<()> {
+        self.work += work;
+        if self.work > MAX_WORK {
+            return self.too_large(span, "the model takes too many steps to write out".into(), MAX_WORK);
+        }
+        if self.graph.size() > MAX_GRAPH {
+            return self.too_large(span, "the model has too many terms".into(), MAX_GRAPH);
+        }
+        Ok(())
+    }
+}
+
+impl Stop {
+    fn into_diagnostic(self) -> Diagnostic {
+        match self {
+            Self::Error(diagnostic) | Self::Limit(diagnostic) => diagnostic,
+            _ => {
+                Diagnostic::new(Span::default(), "a subset is used outside a sum over subsets", "move it into the sum")
+            }
+        }
+    }
+}
+
+/// Tries every variable over subsets as a family, and starts again without each that cannot be one.
+pub fn build(script: &Script, bindings: &Bindings) -> Result<Model, Diagnostic> {
+    let mut explicit = FxHashMap::default();
+    loop {
+        let mut builder = Builder::new(script, bindings);
+        match builder.assign_all().and_then(|()| builder.assemble(&explicit)) {
+            Err(Stop::NeedsColumns(entity, span)) => explicit.insert(entity, span),
+            outcome => return outcome.map_err(Stop::into_diagnostic),
+        };
+    }
+}
+
+/// The tape of an expression whose first index is the variable and whose others are constants.
+pub fn formula(expression: &Expr, constants: impl Iterator<Item = f64>) -> Result<Tape, Diagnostic> {
+    let (script, bindings) = (Script::default(), Bindings::default());
+    let mut builder = Builder::new(&script, &bindings);
+    let variable = Value::Node(builder.graph.variable(0));
+    let mut scope = Scope::new(std::iter::once(variable).chain(constants.map(Value::Number)));
+    let root = builder.node(expression, &mut scope).map_err(Stop::into_diagnostic)?;
+    Ok(Tape::new(&builder.graph, &[root]))
+}

@@ -1,0 +1,84 @@
+//! The formulation language, a subset of AMPL: text to syntax tree to program.
+
+mod builder;
+mod lexer;
+mod model;
+mod parser;
+mod set;
+mod source;
+mod syntax;
+
+pub use model::{Bindings, Listing, Model};
+pub use source::Source;
+
+use crate::error::{Error, Result};
+use crate::program::Tape;
+use source::{Diagnostic, Sources};
+
+/// Room for the deepest nesting that the parser and the builder allow, whatever the caller's stack.
+const STACK_BYTES: usize = 256 << 20;
+
+/// A model and its data, parsed and with every name resolved.
+#[derive(Debug)]
+pub struct Script {
+    sources: Sources,
+    syntax: syntax::Script,
+}
+
+impl Script {
+    /// Parses a model followed by any data files.
+    pub fn parse(sources: Vec<Source>) -> Result<Self> {
+        let sources = Sources::new(sources)?;
+        let syntax = with_room(|| parser::script(&sources))?.map_err(|problem| sources.explain(problem))?;
+        Ok(Self { sources, syntax })
+    }
+
+    /// Builds the program, taking from `bindings` what the script declares and leaves open.
+    pub fn build(&self, bindings: &Bindings) -> Result<Model> {
+        with_room(|| builder::build(&self.syntax, bindings))?.map_err(|problem| self.sources.explain(problem))
+    }
+
+    /// An error that points at a site that the program recorded.
+    pub fn error_at(&self, site: std::ops::Range<u32>, cause: String, remedy: &str) -> Error {
+        self.sources.explain(Diagnostic::new(site.into(), cause, remedy))
+    }
+
+    /// The names of the parameters that an override can set.
+    pub fn scalar_params(&self) -> impl Iterator<Item = &str> {
+        let scalar =
+            |entity: &&syntax::Entity| matches!(entity.kind, syntax::Kind::Param(_)) && entity.indexing.is_none();
+        self.syntax.entities.iter().filter(scalar).map(|entity| entity.name.as_str())
+    }
+
+    /// The name of the objective that is optimised, which is the first.
+    pub fn objective_name(&self) -> Option<&str> {
+        self.syntax.objectives().next().map(|entity| entity.name.as_str())
+    }
+
+    /// The text of all the sources.
+    pub fn text(&self) -> String {
+        self.sources.0.iter().map(|(_, source)| source.text.as_str()).collect()
+    }
+
+    /// What the user should know about statements that had no effect.
+    pub fn notes(&self) -> &[String] {
+        &self.syntax.notes
+    }
+}
+
+/// An expression in one variable and some named constants, as a tape.
+pub fn formula(text: &str, variable: &str, constants: &[(&str, f64)]) -> Result<Tape> {
+    let sources = Sources::new(vec![Source { name: "formula".into(), text: text.into() }])?;
+    let names: Vec<&str> = std::iter::once(variable).chain(constants.iter().map(|constant| constant.0)).collect();
+    let build = || builder::formula(&parser::formula(&sources, &names)?, constants.iter().map(|constant| constant.1));
+    with_room(build)?.map_err(|problem| sources.explain(problem))
+}
+
+fn with_room<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        let thread =
+            thread.map_err(|cause| Error::new(format!("cannot start a thread: {cause}"), "allow more memory"))?;
+        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}

@@ -1,0 +1,54 @@
+//! What goes into building a script, and what comes out.
+
+use crate::program::{Curve, Program};
+
+/// Values that come from outside the script, for a script that declares them.
+#[derive(Default)]
+pub struct Bindings {
+    /// The one supplied set, whose members index the lists and the functions.
+    pub set: Option<(&'static str, Vec<String>)>,
+    pub numbers: Vec<(&'static str, f64)>,
+    pub lists: Vec<(&'static str, Vec<f64>)>,
+    pub functions: Vec<(&'static str, Vec<Curve>)>,
+    /// Parameter values that win over the script's own.
+    pub overrides: Vec<(String, f64)>,
+    /// What to add to the remedy when the model is too large.
+    pub smaller_model: &'static str,
+}
+
+/// A declaration's name with the label of each subscript, in order. A scalar has no labels.
+#[derive(Clone, Debug)]
+pub struct Listing {
+    pub name: String,
+    pub labels: Option<Vec<String>>,
+    /// The position of the first entry among the program's variables, rows or watched expressions.
+    pub first: usize,
+}
+
+impl Listing {
+    pub fn positions(&self) -> std::ops::Range<usize> {
+        self.first..self.first + self.labels.as_ref().map_or(1, Vec::len)
+    }
+
+    /// The entry at a position, as the model would write it.
+    pub fn entry(&self, position: usize) -> String {
+        match &self.labels {
+            Some(labels) => format!("{}[{}]", self.name, labels[position - self.first]),
+            None => self.name.clone(),
+        }
+    }
+}
+
+/// A program with the user's names for its parts.
+#[derive(Debug)]
+pub struct Model {
+    pub program: Program,
+    /// The program minimises the negative of a maximised objective.
+    pub maximize: bool,
+    pub variables: Vec<Listing>,
+    /// One for each family; the labels are those of the elements of its subsets.
+    pub families: Vec<Listing>,
+    /// Defined variables, among the watched expressions.
+    pub defined: Vec<Listing>,
+    pub constraints: Vec<Listing>,
+}

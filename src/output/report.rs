@@ -1,0 +1,114 @@
+//! One self-contained HTML page.
+
+use itertools::Itertools;
+
+use super::figures;
+use super::markup::escaped;
+use super::tables::{self, Table};
+use crate::study::overview::Overview;
+use crate::text::significant;
+use crate::transit::Solution;
+
+/// Two figures fit side by side on a desk, and one on a phone, at close to their own size.
+const FIGURE_WIDTH: f64 = 420.0;
+
+fn table(table: &Table) -> String {
+    let row = |tag: &str, cells: &[String]| {
+        let cell = |(position, text): (usize, &String)| {
+            let class = match position < table.text_columns {
+                true if text.len() > 20 => r#" class="text long""#,
+                true => r#" class="text""#,
+                false => "",
+            };
+            format!("<{tag}{class}>{}</{tag}>", escaped(text))
+        };
+        format!("<tr>{}</tr>", cells.iter().enumerate().map(cell).join(""))
+    };
+    let (head, body) = (row("th", &table.titles), table.rows.iter().map(|cells| row("td", cells)).join("\n"));
+    if table.rows.is_empty() {
+        String::new()
+    } else {
+        format!("<div class=\"scroll\"><table>\n<thead>{head}</thead>\n<tbody>\n{body}\n</tbody></table></div>")
+    }
+}
+
+fn paragraph(text: &str) -> String {
+    format!("<p>{}</p>", escaped(text))
+}
+
+fn headline(solution: &Solution) -> String {
+    let demand = significant(solution.demand, 6);
+    let best = if solution.lower_bound.is_some() { "the social optimum" } else { "the cheapest assignment found" };
+    if solution.price_of_anarchy == 1.0 {
+        return format!("At {demand} passengers per hour, selfish boarding costs no more than {best}.");
+    }
+    let share = significant(100.0 * (solution.price_of_anarchy - 1.0), 3);
+    let minutes =
+        significant(60.0 * (solution.equilibrium.social_cost - solution.optimum.social_cost) / solution.demand, 3);
+    format!(
+        "At {demand} passengers per hour, selfish boarding costs {share}% more than {best}, or {minutes} minutes a passenger."
+    )
+}
+
+pub fn html(overview: &Overview) -> String {
+    let Overview { scenario, sweep, solution, verification, .. } = overview;
+    let demand = solution.demand;
+    let heading = |title: &str| format!("<h2>{title}</h2>");
+    let figures =
+        figures::all(overview, FIGURE_WIDTH).into_iter().map(|(_, svg)| format!("<figure>{svg}</figure>")).join("\n");
+    let flaws =
+        scenario.flaws().map(|flaw| paragraph(&format!("Caution: {flaw}, so the optimum is not proven."))).join("\n");
+    let thresholds = "Each slower line starts to fill at its lower demand, and is as crowded as the faster ones at its upper. Both are in passengers per hour.";
+    let body = [
+        format!("<h1>{}</h1>", escaped(scenario.name())),
+        format!("<p class=\"finding\">{} {}</p>", escaped(&headline(solution)), escaped(&tables::finding(sweep))),
+        flaws,
+        heading("Scenario"),
+        paragraph(&format!("The demand is {} passengers per hour (pax/h).", significant(demand, 10))),
+        table(&tables::lines(scenario)),
+        heading("Assignments"),
+        paragraph(
+            "At the equilibrium each passenger takes the quickest strategy. The optimum has the least total time, and the tolls, in minutes added to each line, would make it an equilibrium.",
+        ),
+        table(&tables::flows(solution)),
+        table(&tables::costs(solution)),
+        paragraph(&format!(
+            "Price of anarchy: {}. Lower bound on the cost: {}.",
+            tables::ratio(solution.price_of_anarchy),
+            tables::lower_bound(solution.lower_bound)
+        )),
+        paragraph("A strategy is a set of lines: its passengers board the first of them that has room."),
+        table(&tables::strategies("equilibrium strategy", &solution.equilibrium.strategies, demand)),
+        table(&tables::strategies("optimum strategy", &solution.optimum.strategies, demand)),
+        if solution.optimum.thresholds.is_empty() { String::new() } else { paragraph(thresholds) },
+        table(&tables::thresholds(solution)),
+        heading("Figures"),
+        format!("<div class=\"figures\">\n{figures}\n</div>"),
+        heading("Verification"),
+        paragraph(&verification.verdict),
+        table(&tables::routes("optimum", &verification.routes, &[], demand)),
+        table(&tables::checks(&verification.checks)),
+        table(&tables::routes("equilibrium", &verification.equilibrium.routes, &[], demand)),
+    ];
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>
+{style}</style>
+</head>
+<body><main>
+{body}
+<footer>Made by commonlines {version}. Equation numbers are those of Orlando, Degano and Lotito, arXiv 2405.15631.</footer>
+</main></body>
+</html>
+"#,
+        title = escaped(scenario.name()),
+        style = include_str!("report.css"),
+        body = body.iter().filter(|part| !part.is_empty()).join("\n"),
+        version = env!("CARGO_PKG_VERSION"),
+    )
+}

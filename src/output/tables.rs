@@ -1,0 +1,238 @@
+//! Results as tables and sentences for people, shared by the terminal and the report.
+
+use itertools::Itertools;
+
+use crate::study::sweep::Sweep;
+use crate::study::{Check, Route, Run, Status, Values};
+use crate::text::{grouped, significant};
+use crate::transit::{Scenario, Solution, Strategy};
+
+/// With more lines than this, the routes' flows get no columns.
+pub const MAX_FLOW_COLUMNS: usize = 4;
+
+pub struct Table {
+    pub titles: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+    /// How many columns, from the left, hold text. The others hold numbers.
+    pub text_columns: usize,
+}
+
+impl Table {
+    pub fn new(
+        text_columns: usize,
+        titles: impl IntoIterator<Item = impl ToString>,
+        rows: impl Iterator<Item = Vec<String>>,
+    ) -> Self {
+        Self { titles: titles.into_iter().map(|title| title.to_string()).collect(), rows: rows.collect(), text_columns }
+    }
+}
+
+/// The same number of decimals for a whole column, enough to show `digits` of its typical size.
+fn fixed(value: f64, size: f64, digits: i32) -> String {
+    match digits - 1 - size.abs().log10().floor() as i32 {
+        _ if size == 0.0 => "0".into(),
+        decimals @ -6..=12 => format!("{value:.*}", decimals.max(0) as usize),
+        _ => significant(value, digits as usize),
+    }
+}
+
+fn minutes(hours: f64) -> String {
+    format!("{:.2}", 60.0 * hours)
+}
+
+fn or_dash(value: Option<String>) -> String {
+    value.unwrap_or_else(|| "-".into())
+}
+
+fn difference(value: Option<f64>) -> String {
+    or_dash(value.map(|value| if value == 0.0 { "0".into() } else { format!("{value:.1e}") }))
+}
+
+pub fn ratio(value: f64) -> String {
+    format!("{value:.5}")
+}
+
+pub fn lines(scenario: &Scenario) -> Table {
+    let row = |line: &crate::transit::Line| {
+        let saturation = if line.saturation().is_finite() { significant(line.saturation(), 6) } else { "none".into() };
+        vec![
+            line.name().into(),
+            line.model().describe(),
+            minutes(line.travel_time()),
+            significant(line.frequency(), 5),
+            saturation,
+        ]
+    };
+    Table::new(2, ["line", "model", "ride (min)", "vehicles/h", "saturation (pax/h)"], scenario.lines().iter().map(row))
+}
+
+pub fn flows(solution: &Solution) -> Table {
+    let row = |(line, name): (usize, &String)| {
+        let flow = |flows: &[f64]| fixed(flows[line], solution.demand, 6);
+        let toll = solution.optimum.tolls.as_ref().map(|tolls| minutes(tolls[line]));
+        vec![name.clone(), flow(&solution.equilibrium.flows), flow(&solution.optimum.flows), or_dash(toll)]
+    };
+    Table::new(
+        1,
+        ["line", "equilibrium (pax/h)", "optimum (pax/h)", "toll (min)"],
+        solution.lines.iter().enumerate().map(row),
+    )
+}
+
+pub fn costs(solution: &Solution) -> Table {
+    let Solution { optimum, equilibrium, .. } = solution;
+    let row = |name: &str, a: f64, b: f64| {
+        vec![name.into(), fixed(a, optimum.social_cost, 8), fixed(b, optimum.social_cost, 8)]
+    };
+    let rows = [
+        row("social cost", equilibrium.social_cost, optimum.social_cost),
+        row("of which waiting (alpha)", equilibrium.alpha, optimum.alpha),
+    ];
+    Table::new(1, ["pax-hours per hour", "equilibrium", "optimum"], rows.into_iter())
+}
+
+pub fn thresholds(solution: &Solution) -> Table {
+    let both =
+        solution.optimum.thresholds.iter().zip(&solution.equilibrium.thresholds).map(|(optimum, equilibrium)| {
+            let demands = [optimum.lower, optimum.upper, equilibrium.lower, equilibrium.upper]
+                .map(|demand| fixed(demand, demand.min(100.0), 5));
+            std::iter::once(minutes(optimum.travel_time)).chain(demands).collect()
+        });
+    Table::new(0, ["ride (min)", "optimum lower", "upper", "equilibrium lower", "upper"], both)
+}
+
+pub fn strategies(title: &str, strategies: &[Strategy], demand: f64) -> Table {
+    let row =
+        |strategy: &Strategy| vec![strategy.lines.join(" + "), fixed(strategy.flow, demand, 6), minutes(strategy.time)];
+    Table::new(1, [title, "flow (pax/h)", "time (min)"], strategies.iter().map(row))
+}
+
+/// `flow_columns` names the lines whose flows are shown.
+pub fn routes(title: &str, routes: &[Route], flow_columns: &[String], demand: f64) -> Table {
+    let size = routes[0].social_cost.unwrap_or(1.0);
+    let row = |(position, route): (usize, &Route)| {
+        let solved = |text: String| or_dash((position > 0 && route.status != Status::Skipped).then_some(text));
+        let status = match (route.status, route.gap) {
+            (Status::Optimal, Some(_)) => "converged".into(),
+            (Status::Stalled, _) if position == 0 => "unproven".into(),
+            (_, Some(_)) => "not converged".into(),
+            (status, _) => status.to_string(),
+        };
+        let flows = (0..flow_columns.len())
+            .map(|line| or_dash(route.flows.as_ref().map(|flows| fixed(flows[line], demand, 6))));
+        let rest = [
+            or_dash(route.social_cost.map(|cost| fixed(cost, size, 8))),
+            solved(difference(route.cost_difference)),
+            solved(grouped(route.variable_count)),
+            solved(grouped(route.iterations)),
+            or_dash((route.status != Status::Skipped).then(|| format!("{:.1} ms", 1e3 * route.seconds))),
+        ];
+        itertools::chain!([route.name.clone(), status], flows, rest).collect()
+    };
+    let titles = itertools::chain!(
+        [title, "status"],
+        flow_columns.iter().map(String::as_str),
+        ["cost", "difference", "variables", "steps", "time"]
+    );
+    Table::new(2, titles, routes.iter().enumerate().map(row))
+}
+
+/// One row for each line and one column for each route.
+pub fn route_flows(routes: &[Route], lines: &[String], demand: f64) -> Table {
+    let ran = routes.iter().filter_map(|route| Some((route.name.as_str(), route.flows.as_ref()?))).collect_vec();
+    let row = |(line, name): (usize, &String)| {
+        std::iter::once(name.clone()).chain(ran.iter().map(|route| fixed(route.1[line], demand, 6))).collect()
+    };
+    Table::new(
+        1,
+        std::iter::once("flow (pax/h)").chain(ran.iter().map(|route| route.0)),
+        lines.iter().enumerate().map(row),
+    )
+}
+
+pub fn checks(checks: &[Check]) -> Table {
+    let row = |check: &Check| {
+        let (value, result) =
+            (check.value.map(|value| significant(value, 8)), if check.passed { "passed" } else { "FAILED" });
+        vec![check.name.clone(), result.into(), or_dash(value), difference(check.difference)]
+    };
+    Table::new(2, ["check", "result", "value", "difference"], checks.iter().map(row))
+}
+
+pub fn values(titles: [&str; 2], entities: &indexmap::IndexMap<String, Values>) -> Table {
+    let rows = entities.iter().flat_map(|(name, values)| {
+        let label = move |index: &str| {
+            if matches!(values, Values::Scalar(_)) { name.clone() } else { format!("{name}[{index}]") }
+        };
+        values.entries().into_iter().map(move |(index, value)| vec![label(index), significant(value, 10)])
+    });
+    Table::new(1, titles, rows)
+}
+
+pub fn run_summary(run: &Run) -> Table {
+    let rows = [
+        ("objective", Some(significant(run.objective, 12))),
+        ("social cost, by (25)", run.social_cost.map(|cost| significant(cost, 12))),
+        ("relative gap", run.gap.map(|gap| difference(Some(gap)))),
+        ("largest violation", Some(difference(Some(run.max_violation)))),
+        ("steps", Some(grouped(run.iterations))),
+        ("variables", Some(grouped(run.variable_count))),
+        ("linear columns priced", run.least_reduced_cost.map(|_| grouped(run.columns_priced))),
+        ("least reduced cost", run.least_reduced_cost.map(|cost| difference(Some(cost)))),
+    ];
+    Table::new(
+        2,
+        ["status".into(), run.status.to_string()],
+        rows.into_iter().filter_map(|(name, value)| Some(vec![name.into(), value?])),
+    )
+}
+
+pub fn sweep(sweep: &Sweep) -> Table {
+    let shown = if sweep.lines.len() <= MAX_FLOW_COLUMNS { sweep.lines.len() } else { 0 };
+    let flows = ["opt.", "eq."]
+        .into_iter()
+        .flat_map(|regime| sweep.lines[..shown].iter().map(move |line| format!("{regime} {line}")));
+    let size = sweep.points.last().map_or(1.0, |last| last.optimum.social_cost);
+    let row = |point: &crate::study::sweep::Point| {
+        let flows = point.optimum.flows[..shown]
+            .iter()
+            .chain(&point.equilibrium.flows[..shown])
+            .map(|&flow| fixed(flow, sweep.to, 5));
+        let costs = [&point.optimum, &point.equilibrium].map(|state| fixed(state.social_cost, size, 6));
+        itertools::chain!([fixed(point.demand, sweep.to, 5)], costs, [ratio(point.price_of_anarchy)], flows).collect()
+    };
+    let titles = ["demand", "optimum cost", "equilibrium cost", "price of anarchy"].map(String::from);
+    Table::new(0, titles.into_iter().chain(flows), sweep.points.iter().map(row))
+}
+
+/// Where selfish boarding costs, and where most.
+pub fn finding(sweep: &Sweep) -> String {
+    let demand = |demand: f64| fixed(demand, demand.min(100.0), 5);
+    let Some(peak) = sweep.peak else {
+        return format!(
+            "The price of anarchy is 1 at every demand from {} to {} passengers per hour.",
+            demand(sweep.from),
+            demand(sweep.to)
+        );
+    };
+    let ranges = sweep
+        .ranges
+        .iter()
+        .take(8)
+        .map(|range| format!("from {} to {}", demand(range.from), demand(range.to)))
+        .join(" and ");
+    let others =
+        if sweep.ranges.len() > 8 { format!(", and in {} more ranges", sweep.ranges.len() - 8) } else { String::new() };
+    let (height, place) = (ratio(peak.price_of_anarchy), demand(peak.demand));
+    format!(
+        "The price of anarchy exceeds 1 {ranges} passengers per hour{others}, and peaks at {height} at a demand of {place}."
+    )
+}
+
+pub fn lower_bound(bound: Option<f64>) -> String {
+    bound.map_or(
+        "none, because a formula breaks the paper's assumptions; the optimum is only the cheapest assignment found"
+            .into(),
+        |bound| significant(bound, 8),
+    )
+}

@@ -1,0 +1,42 @@
+//! The Karush-Kuhn-Tucker check. It reads only the point, its derivatives and a set of multipliers,
+//! and trusts nothing about how they were found.
+
+use super::local::Local;
+use super::problem::Problem;
+
+/// A reduced cost is judged against the terms that cancel in it, up to this many objective scales.
+const MAX_CANCELLATION: f64 = 1e4;
+
+/// The multipliers, without those that pull towards a bound that does not exist.
+pub fn signed(local: &Local, multipliers: &[f64]) -> Vec<f64> {
+    let keep = |(&multiplier, limits): (&f64, &crate::program::Bounds)| {
+        if (if multiplier > 0.0 { limits.lower } else { limits.upper }).is_finite() { multiplier } else { 0.0 }
+    };
+    multipliers.iter().zip(&local.row_limits).map(keep).collect()
+}
+
+/// The most that the Lagrangian could still gain, to first order, from any one variable or row,
+/// as a share of `objective_scale`. The multipliers must be [`signed`].
+pub fn error(problem: &Problem, local: &Local, multipliers: &[f64], objective_scale: f64) -> f64 {
+    let costs = local.reduced_costs(local.gradient.iter().copied(), multipliers);
+    let mut sizes: Vec<f64> = local.gradient.iter().map(|slope| slope.abs()).collect();
+    let mut worst = if local.smooth { 0.0 } else { f64::INFINITY };
+    let mut note = |error: f64| worst = if error.is_nan() { f64::INFINITY } else { error.max(worst) };
+
+    for (r, &multiplier) in multipliers.iter().enumerate().filter(|pair| *pair.1 != 0.0) {
+        local.jacobian[r].iter().for_each(|&(j, slope)| sizes[j] += (multiplier * slope).abs());
+        let distance = if multiplier > 0.0 { local.row_limits[r].lower } else { local.row_limits[r].upper };
+        let rounding = 8.0 * f64::EPSILON * local.row_sizes[r] / local.row_scales[r];
+        note(multiplier.abs() * (distance.abs() - rounding).max(0.0) / objective_scale);
+    }
+    for (j, slot) in problem.slots.iter().enumerate() {
+        let (x, scale) = (local.point.x[j], local.scales[j]);
+        let room = if costs[j] > 0.0 { x - slot.bounds.lower } else { slot.bounds.upper - x };
+        // A small scale must not hide a slope, so a variable may always move by 1, or by its own size.
+        let reach = if j < problem.own() { scale.max(x.abs()).max(1.0) } else { scale } / scale;
+        let cancelling =
+            (sizes[j] * reach).min(MAX_CANCELLATION * objective_scale.max(local.gradient[j].abs() * reach));
+        note(costs[j].abs() * reach.min(room / scale) / objective_scale.max(cancelling));
+    }
+    worst
+}

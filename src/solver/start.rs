@@ -1,0 +1,100 @@
+//! The first point, and the bounds at which the model is undefined.
+
+use super::outcome::Failure;
+use super::problem::{Point, Problem};
+
+/// A nonlinear variable that would start on a bound starts this far inside, where slopes are finite
+/// and products with other variables are not flat.
+const PUSH: f64 = 1e-2;
+/// With more suspects than this, all count as guilty: testing each would take quadratic time.
+const MAX_SUSPECTS: usize = 200;
+
+/// A fixed sequence that fills (0, 1) evenly, for moves that only have to break a symmetry.
+pub fn scatter(index: usize) -> f64 {
+    ((index + 1) as f64 * 0.618_033_988_749_894_9).fract()
+}
+
+impl Problem<'_> {
+    /// The nearest value that is not on a bound.
+    pub fn inside(&self, variable: usize, value: f64) -> f64 {
+        let bounds = self.slots[variable].bounds;
+        let push = |bound: f64| PUSH * bound.abs().max(1.0).min(bounds.upper - bounds.lower).max(0.0);
+        match value {
+            _ if value <= bounds.lower => bounds.lower + push(bounds.lower),
+            _ if value >= bounds.upper => bounds.upper - push(bounds.upper),
+            _ => value,
+        }
+    }
+
+    pub fn start(&mut self) -> Result<Point, Failure> {
+        let given = |j: usize| self.program.variables[j].start;
+        let place = |j: usize| match (self.slots[j], given(j).unwrap_or(0.0)) {
+            (slot, value) if slot.linear => slot.bounds.clamp(value),
+            (_, value) => self.inside(j, value),
+        };
+        let mut x: Vec<f64> = (0..self.own()).map(place).collect();
+        x.resize(self.slots.len(), 0.0);
+        let point = self.point(x.clone()).or_else(|failure| {
+            // The default start of zero is often outside a domain. A start that the user chose is kept.
+            for attempt in 0..12 {
+                for j in self
+                    .tape
+                    .suspects(&self.tape.evaluate(&x))
+                    .into_iter()
+                    .filter(|&j| j < self.own() && given(j).is_none())
+                {
+                    let size = [1.0, 0.1, 10.0, -1.0, 1e3, 1e-3][attempt / 2];
+                    let spread = if attempt % 2 == 0 { 1.0 } else { 2.0 * scatter(j + attempt) };
+                    x[j] = self.inside(j, size * spread);
+                }
+                if let Ok(point) = self.point(x.clone()) {
+                    return Ok(point);
+                }
+            }
+            Err(self.stated_fault(&(0..self.own()).map(place).collect::<Vec<_>>()).unwrap_or(failure))
+        })?;
+
+        let program = self.program;
+        for ((slot, &value), variable) in self.slots.iter_mut().zip(&point.x).zip(&program.variables) {
+            let unit = if variable.start == Some(value) && value != 0.0 {
+                value.abs()
+            } else {
+                slot.bounds.upper - slot.bounds.lower
+            };
+            slot.typical = if unit > 0.0 { unit.min(1.0).max(0.1 * value.abs()) } else { 1.0 };
+        }
+        (0..2).for_each(|side| self.find_open_bounds(&point.x, side));
+        Ok(point)
+    }
+
+    /// The fault in the user's own rows, which names a constraint that the user wrote.
+    fn stated_fault(&self, x: &[f64]) -> Option<Failure> {
+        let tape = self.program.restrict(&self.program.stated, &[]);
+        tape.fault(&tape.evaluate(x)).map(Failure::Undefined)
+    }
+
+    fn find_open_bounds(&mut self, start: &[f64], side: usize) {
+        let bound = |j: usize| {
+            let slot = self.slots[j];
+            Some([slot.bounds.lower, slot.bounds.upper][side]).filter(|bound| bound.is_finite() && !slot.linear)
+        };
+        let moved = |only: Option<usize>| -> Vec<f64> {
+            (0..start.len())
+                .map(|j| bound(j).filter(|_| only.is_none_or(|only| only == j)).unwrap_or(start[j]))
+                .collect()
+        };
+        let mut suspects = self.tape.suspects(&self.tape.evaluate(&moved(None)));
+        suspects.retain(|&j| bound(j).is_some());
+        if suspects.len() <= MAX_SUSPECTS {
+            // The bound is the edge of the domain only if the model is defined just inside it.
+            let edge = |j: usize| {
+                let mut x = moved(Some(j));
+                let undefined = self.point(x.clone()).is_err();
+                x[j] += 1e-3 * (start[j] - x[j]);
+                undefined && self.point(x).is_ok()
+            };
+            suspects.retain(|&j| edge(j));
+        }
+        suspects.into_iter().for_each(|j| self.slots[j].open[side] = true);
+    }
+}

@@ -1,0 +1,144 @@
+//! Formulations, and what they are given of a scenario.
+
+use std::sync::{Arc, OnceLock};
+
+use super::route::EQUILIBRIUM_GAP;
+use super::run::Run;
+use super::{Options, Source, Status};
+use crate::error::{Error, Result};
+use crate::language::{Bindings, Script};
+use crate::program::Curve;
+use crate::text::{quoted, significant, suggest};
+use crate::transit::frequency::Jet;
+use crate::transit::{Line, Scenario, strategy};
+
+/// The name and text of each file in `formulations/`.
+pub const BUILT_IN: [(&str, &str); 6] = [
+    ("strategy-flow", include_str!("../../formulations/strategy-flow.mod")),
+    ("arc-flow", include_str!("../../formulations/arc-flow.mod")),
+    ("arc-flow-inverse", include_str!("../../formulations/arc-flow-inverse.mod")),
+    ("strategy-wait", include_str!("../../formulations/strategy-wait.mod")),
+    ("equilibrium-gap", include_str!("../../formulations/equilibrium-gap.mod")),
+    ("weighted-wait", include_str!("../../formulations/weighted-wait.mod")),
+];
+
+/// An optimisation model in the formulation language, a subset of AMPL.
+#[derive(Clone, Debug)]
+pub struct Formulation {
+    name: String,
+    script: Arc<Script>,
+}
+
+impl Formulation {
+    /// Parses a model. `name` stands for it in results and in errors.
+    pub fn parse(name: &str, text: &str) -> Result<Self> {
+        Self::from_sources(name, vec![Source { name: name.into(), text: text.into() }])
+    }
+
+    /// One of the formulations that `commonlines formulations` lists, such as `arc-flow`.
+    pub fn built_in(name: &str) -> Result<Self> {
+        static PARSED: [OnceLock<Result<Formulation>>; BUILT_IN.len()] = [const { OnceLock::new() }; BUILT_IN.len()];
+        let position = Self::built_in_position(name)?;
+        PARSED[position].get_or_init(|| Self::parse(name, BUILT_IN[position].1)).clone()
+    }
+
+    pub(crate) fn built_in_position(name: &str) -> Result<usize> {
+        let names = BUILT_IN.map(|(name, _)| name);
+        names.iter().position(|&known| known == name).ok_or_else(|| {
+            let remedy =
+                suggest(name, names, &format!("choose from {}, or give the path of a .mod file", names.join(", ")));
+            Error::new(format!("there is no built-in formulation {}", quoted(name)), remedy)
+        })
+    }
+
+    pub(crate) fn from_sources(name: &str, sources: Vec<Source>) -> Result<Self> {
+        Ok(Self { name: name.into(), script: Arc::new(Script::parse(sources)?) })
+    }
+
+    /// The name that results give it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn script(&self) -> &Script {
+        &self.script
+    }
+
+    pub(crate) fn parameters(&self) -> impl Iterator<Item = &str> {
+        self.script.scalar_params()
+    }
+
+    /// An objective named `gap` claims the equilibrium; any other, the optimum.
+    pub(crate) fn seeks_equilibrium(&self) -> bool {
+        self.script.objective_name() == Some("gap")
+    }
+
+    /// Solves a model that needs no scenario.
+    pub fn run(&self, options: &Options) -> Result<Run> {
+        options.check_parameters(std::slice::from_ref(self), false)?;
+        Run::new(self, &Bindings { overrides: options.parameters.clone(), ..Bindings::default() }, options)
+    }
+
+    /// Solves the formulation for a scenario. Its line flows must be named `v`.
+    pub fn solve(&self, scenario: &Scenario, options: &Options) -> Result<Run> {
+        options.check_parameters(std::slice::from_ref(self), true)?;
+        self.solve_unchecked(scenario, options)
+    }
+
+    /// Parameter values that this formulation does not declare are ignored.
+    pub(super) fn solve_unchecked(&self, scenario: &Scenario, options: &Options) -> Result<Run> {
+        let bindings = Bindings { overrides: options.parameters.clone(), ..bind(scenario, scenario.start()) };
+        let mut run = Run::new(self, &bindings, options)?;
+        let flow = |line: &Line| run.variables.get("v").and_then(|flows| flows.get(line.name()));
+        let flows: Vec<f64> = scenario.lines().iter().map(flow).collect::<Option<_>>().ok_or_else(|| {
+            Error::new("the formulation has no flow `v` for every line", "declare the line flows as `var v {Lines}`")
+                .at(&self.name)
+        })?;
+        // A flow that is defined by an expression can miss zero by rounding.
+        let flows: Vec<f64> = flows
+            .into_iter()
+            .map(|flow| if flow < -1e-12 * scenario.demand() { flow } else { flow.max(0.0) })
+            .collect();
+        run.social_cost = scenario.social_cost(&flows);
+        if self.seeks_equilibrium() {
+            run.gap = strategy::relative_gap(scenario, &flows);
+            if run.status == Status::Optimal && !run.gap.is_some_and(|gap| gap <= EQUILIBRIUM_GAP) {
+                run.status = Status::Stalled;
+                let gap = run.gap.map_or("undefined".into(), |gap| format!("{} of the cost", significant(gap, 3)));
+                run.message =
+                    Some(format!("the solve stopped at a positive gap ({gap}), so this is not an equilibrium"));
+            }
+        }
+        run.flows = Some(flows);
+        Ok(run)
+    }
+}
+
+pub(crate) fn bind(scenario: &Scenario, start: Vec<f64>) -> Bindings {
+    let list = |value: fn(&Line) -> f64| scenario.lines().iter().map(value).collect();
+    let curves = |name: &str, function: fn(&Line, f64) -> Jet| {
+        let curve = |line: &Line| {
+            let line = line.clone();
+            let name = format!("{name} of line {}", quoted(line.name()));
+            let jet = move |x| {
+                let Jet { value, slope, curvature } = function(&line, x);
+                [value, slope, curvature]
+            };
+            Curve { name, jet: Arc::new(jet) }
+        };
+        scenario.lines().iter().map(curve).collect()
+    };
+    Bindings {
+        set: Some(("Lines", scenario.lines().iter().map(|line| line.name().to_owned()).collect())),
+        numbers: vec![("demand", scenario.demand())],
+        lists: vec![
+            ("travel_time", list(Line::travel_time)),
+            ("frequency", list(Line::frequency)),
+            ("saturation", list(Line::saturation)),
+            ("start", start),
+        ],
+        functions: vec![("f", curves("f", Line::f)), ("w", curves("w", Line::w))],
+        overrides: Vec::new(),
+        smaller_model: ", or use the `arc-flow` formulation, which has one variable for each line",
+    }
+}

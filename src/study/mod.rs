@@ -1,0 +1,22 @@
+//! Joins the transit model to the optimisation engine.
+
+pub mod batch;
+mod checks;
+mod formula;
+mod formulation;
+mod options;
+pub mod overview;
+mod route;
+mod run;
+pub mod sweep;
+mod verify;
+
+pub use checks::Check;
+pub use formulation::{BUILT_IN, Formulation};
+pub use options::Options;
+pub use route::Route;
+pub use run::{Run, Values};
+pub use verify::{EquilibriumRoutes, STANDARD_ROUTES, Verification, compare, verify};
+
+pub use crate::language::Source;
+pub use crate::solver::{Iteration, Status, StepKind};

@@ -1,0 +1,170 @@
+//! Both regimes against demand.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+use crate::text::figure;
+use crate::transit::Scenario;
+use crate::transit::characterisation::{Loading, Regimes, Threshold, price_of_anarchy};
+
+/// Points times lines: the flows that a sweep holds in memory.
+const MAX_FLOWS: usize = 20_000_000;
+/// How many of the highest local maxima among the samples are searched for the peak.
+const SEARCHES: usize = 12;
+
+#[derive(Serialize)]
+pub struct Sweep {
+    pub scenario: String,
+    pub lines: Vec<String>,
+    pub from: f64,
+    pub to: f64,
+    /// `None` where the ratio is 1 throughout.
+    pub peak: Option<Peak>,
+    /// The demands at which the ratio exceeds 1.
+    pub ranges: Vec<Range>,
+    pub thresholds: Both<Vec<Threshold>>,
+    pub points: Vec<Point>,
+}
+
+#[derive(Serialize)]
+pub struct Both<T> {
+    pub optimum: T,
+    pub equilibrium: T,
+}
+
+#[derive(Clone, Copy, Serialize)]
+pub struct Peak {
+    pub demand: f64,
+    pub price_of_anarchy: f64,
+}
+
+#[derive(Clone, Copy, Serialize)]
+pub struct Range {
+    pub from: f64,
+    pub to: f64,
+}
+
+#[derive(Serialize)]
+pub struct Point {
+    pub demand: f64,
+    pub price_of_anarchy: f64,
+    pub optimum: State,
+    pub equilibrium: State,
+}
+
+#[derive(Serialize)]
+pub struct State {
+    pub flows: Vec<f64>,
+    pub alpha: f64,
+    pub social_cost: f64,
+}
+
+impl From<Loading> for State {
+    fn from(Loading { flows, alpha, social_cost, .. }: Loading) -> Self {
+        Self { flows, alpha, social_cost }
+    }
+}
+
+/// A little past the last threshold and the scenario's own demand, and short of saturation.
+fn default_end(scenario: &Scenario, kinks: &[f64], from: f64) -> f64 {
+    let saturation = scenario.saturation();
+    match kinks.last() {
+        Some(last) => {
+            let last = last.max(scenario.demand()).max(from);
+            (1.25 * last).min(last.midpoint(saturation))
+        }
+        None if saturation.is_finite() => (0.9 * saturation).max(scenario.demand().max(from).midpoint(saturation)),
+        None => (2.0 * scenario.demand().max(from)).max(100.0),
+    }
+}
+
+/// `points` even steps, to which every threshold in the range and the peak are added.
+pub fn sweep(scenario: &Scenario, from: Option<f64>, to: Option<f64>, points: usize) -> Result<Sweep> {
+    let regimes = Regimes::new(scenario);
+    let thresholds = Both {
+        optimum: regimes.optimum.thresholds().collect_vec(),
+        equilibrium: regimes.equilibrium.thresholds().collect_vec(),
+    };
+    let kinks = thresholds
+        .optimum
+        .iter()
+        .chain(&thresholds.equilibrium)
+        .flat_map(|threshold| [threshold.lower, threshold.upper]);
+    let kinks = kinks.filter(|&demand| scenario.with_demand(demand).is_ok()).sorted_by(f64::total_cmp).collect_vec();
+    let from = scenario.with_demand(from.unwrap_or(0.0)).map_err(|error| error.at("`--from`"))?.demand();
+    let to = match to {
+        Some(to) => scenario.with_demand(to).map_err(|error| error.at("`--to`"))?.demand(),
+        None => default_end(scenario, &kinks, from),
+    };
+    if from >= to {
+        return Err(Error::new(
+            format!("the range from {} to {} is empty", figure(from), figure(to)),
+            "make `--to` greater than `--from`",
+        ));
+    }
+    let kinks = kinks.into_iter().filter(|&demand| from < demand && demand < to);
+    let corners = itertools::chain!([from], kinks, [to]).dedup().collect_vec();
+    if (points + corners.len()) * scenario.lines().len() > MAX_FLOWS {
+        let cause = format!("the sweep would hold more than {} flows", crate::text::grouped(MAX_FLOWS));
+        return Err(Error::new(cause, "ask for fewer `--points`, or a narrower range"));
+    }
+
+    let ratio = |demand: f64| {
+        let (optimum, equilibrium) = regimes.load(demand);
+        price_of_anarchy(&optimum, &equilibrium)
+    };
+    // Between two corners the same lines are in use, so the regimes differ throughout or not at all.
+    let pieces = corners.iter().tuple_windows().map(|(&from, &to)| Range { from, to });
+    let ranges = pieces.filter(|piece| ratio(piece.from.midpoint(piece.to)) > 1.0);
+    let ranges =
+        ranges.coalesce(|a, b| if a.to == b.from { Ok(Range { to: b.to, ..a }) } else { Err((a, b)) }).collect();
+    let peak = peak(&corners, ratio);
+
+    let even = (1..points.saturating_sub(1)).map(|step| from + (to - from) * step as f64 / (points - 1) as f64);
+    let demands = itertools::chain!(even, corners, peak.map(|peak| peak.demand)).sorted_by(f64::total_cmp).dedup();
+    let point = |demand: f64| {
+        let (optimum, equilibrium) = regimes.load(demand);
+        Point {
+            demand,
+            price_of_anarchy: price_of_anarchy(&optimum, &equilibrium),
+            optimum: optimum.into(),
+            equilibrium: equilibrium.into(),
+        }
+    };
+    Ok(Sweep {
+        scenario: scenario.name().into(),
+        lines: scenario.lines().iter().map(|line| line.name().into()).collect(),
+        points: demands.map(point).collect(),
+        from,
+        to,
+        peak,
+        ranges,
+        thresholds,
+    })
+}
+
+/// Samples every smooth piece, then narrows in on the highest local maxima by ternary search.
+fn peak(corners: &[f64], ratio: impl Fn(f64) -> f64) -> Option<Peak> {
+    let at = |demand: f64| Peak { demand, price_of_anarchy: ratio(demand) };
+    let per_piece = (2000 / corners.len()).clamp(2, 32);
+    let inside = |(&from, &to): (&f64, &f64)| {
+        (0..per_piece).map(move |step| from + (to - from) * step as f64 / per_piece as f64)
+    };
+    let samples = corners.iter().tuple_windows().flat_map(inside).chain(corners.last().copied()).map(at).collect_vec();
+    let around = |k: usize| (samples[k.saturating_sub(1)], samples[(k + 1).min(samples.len() - 1)]);
+    let height = |k: usize| samples[k].price_of_anarchy;
+    let maxima = (0..samples.len())
+        .filter(|&k| height(k) > 1.0 && height(k) >= around(k).0.price_of_anarchy.max(around(k).1.price_of_anarchy));
+    let refine = |k: usize| {
+        let (mut low, mut high) = (around(k).0.demand, around(k).1.demand);
+        for _ in 0..60 {
+            let (left, right) = (low + (high - low) / 3.0, high - (high - low) / 3.0);
+            if ratio(left) < ratio(right) { low = left } else { high = right }
+        }
+        // A peak at a kink is the kink itself, not a point within rounding of it.
+        Some(at(low.midpoint(high))).filter(|found| found.price_of_anarchy > height(k) + 1e-13).unwrap_or(samples[k])
+    };
+    let highest = maxima.sorted_by(|&a, &b| height(b).total_cmp(&height(a))).take(SEARCHES);
+    highest.map(refine).max_by(|a, b| a.price_of_anarchy.total_cmp(&b.price_of_anarchy))
+}

@@ -1,0 +1,49 @@
+//! How a line's effective frequency falls as it fills. One file per model.
+
+mod constant;
+mod custom;
+mod poisson;
+mod power;
+
+pub use constant::Constant;
+pub use custom::Custom;
+pub use poisson::Poisson;
+pub use power::Power;
+
+/// A function's value and first two derivatives at a point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Jet {
+    pub value: f64,
+    pub slope: f64,
+    pub curvature: f64,
+}
+
+impl Jet {
+    pub const UNDEFINED: Self = Self::new(f64::NAN, f64::NAN, f64::NAN);
+
+    pub const fn new(value: f64, slope: f64, curvature: f64) -> Self {
+        Self { value, slope, curvature }
+    }
+}
+
+pub trait FrequencyModel: std::fmt::Debug + Send + Sync {
+    /// f(0).
+    fn nominal(&self) -> f64;
+
+    /// The flow at which f vanishes.
+    fn saturation(&self) -> f64;
+
+    /// f, for a flow in [0, saturation).
+    fn effective_frequency(&self, flow: f64) -> Jet;
+
+    /// w, the inverse of v / f(v), for alpha > 0.
+    fn flow(&self, alpha: f64) -> Jet;
+
+    /// The model and its parameters, in a few words.
+    fn describe(&self) -> String;
+
+    /// The assumption of the paper that this model breaks, if any.
+    fn flaw(&self) -> Option<&str> {
+        None
+    }
+}

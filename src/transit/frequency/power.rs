@@ -1,0 +1,72 @@
+//! The model of Cepeda, Cominetti and Florian, (34): f = mu (1 - (v / (mu K))^beta).
+
+use super::{FrequencyModel, Jet};
+use crate::text::figure;
+
+#[derive(Debug)]
+pub struct Power {
+    pub frequency: f64,
+    pub capacity: f64,
+    pub beta: f64,
+}
+
+impl Power {
+    /// The terms y / a and y^beta of y / a + y^beta = 1, which is (36) in the load y, a = alpha / K.
+    fn balance(&self, a: f64) -> (f64, f64) {
+        let beta = self.beta;
+        // In z = ln y the left side is convex and increasing, and at least 1 at this start.
+        let log_a = a.ln();
+        let mut z = log_a.min(0.0);
+        let (mut idle, mut full) = if a < 1.0 { (1.0, (beta * z).exp()) } else { (a.recip(), 1.0) };
+        for _ in 0..200 {
+            let excess = (idle.max(full) - 1.0) + idle.min(full);
+            let (slope, curvature) = (idle + beta * full, idle + beta * beta * full);
+            // Halley's step, held to twice Newton's.
+            let step = -excess / (slope - (0.5 * excess * curvature / slope).min(0.5 * slope));
+            if step.abs() * beta.max(1.0) < 5e-6 {
+                // The error left is the cube of the step, as is that of these Taylor series.
+                let grown = |term: f64, by: f64| term + term * by * (1.0 + 0.5 * by);
+                return (grown(idle, step), grown(full, beta * step));
+            }
+            z += step;
+            (idle, full) = ((z - log_a).exp(), (beta * z).exp());
+        }
+        (idle, full)
+    }
+}
+
+impl FrequencyModel for Power {
+    fn nominal(&self) -> f64 {
+        self.frequency
+    }
+
+    fn saturation(&self) -> f64 {
+        self.frequency * self.capacity
+    }
+
+    fn effective_frequency(&self, flow: f64) -> Jet {
+        let (beta, saturation) = (self.beta, self.saturation());
+        let load = flow / saturation;
+        let factor = -beta / self.capacity;
+        let bend = if beta == 1.0 { 0.0 } else { (beta - 1.0) * load.powf(beta - 2.0) };
+        Jet::new(
+            -self.frequency * (beta * load.ln()).exp_m1(),
+            factor * load.powf(beta - 1.0),
+            factor * bend / saturation,
+        )
+    }
+
+    fn flow(&self, alpha: f64) -> Jet {
+        let (mu, beta) = (self.frequency, self.beta);
+        let (idle, full) = self.balance(alpha / self.capacity);
+        // (37) with f = mu idle and -alpha f' = beta full / idle, and its derivative.
+        let damping = (idle + beta * full).recip();
+        let slope = mu * idle * idle * damping;
+        let bend = beta * full * damping * damping * ((1.0 + beta) * idle + 2.0 * beta * full);
+        Jet::new(alpha * mu * idle, slope, -slope * bend / alpha)
+    }
+
+    fn describe(&self) -> String {
+        format!("power, capacity {}, beta {}", figure(self.capacity), figure(self.beta))
+    }
+}

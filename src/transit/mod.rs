@@ -1,0 +1,20 @@
+//! The common-lines model and its closed-form solution. Equation numbers are the paper's.
+//!
+//! Times are hours, frequencies vehicles per hour and flows passengers per hour.
+
+pub mod averaging;
+pub mod characterisation;
+pub mod frequency;
+mod line;
+pub mod loading;
+mod root;
+mod scenario;
+mod solution;
+pub mod strategy;
+
+pub use line::Line;
+pub use scenario::Scenario;
+pub use solution::{Assignment, Solution, Strategy, solve};
+
+#[cfg(test)]
+mod tests;
