@@ -49,7 +49,8 @@ impl Program {
                 }
                 &Node::Unary(Unary::Power(power), base) => power.0 % 2.0 == 0.0 || is(base),
                 &Node::Unary(Unary::Reciprocal, base) => is(base),
-                Node::Unary(Unary::Sqrt | Unary::Exp | Unary::Cosh | Unary::Not | Unary::Supplied(_), _) | Node::Holds(_) => true,
+                Node::Unary(Unary::Sqrt | Unary::Exp | Unary::Cosh | Unary::Not | Unary::Supplied(_), _)
+                | Node::Holds(_) => true,
                 &Node::Binary(Binary::Multiply | Binary::Divide | Binary::Gate, [a, b]) => is(a) && is(b),
                 Node::Max(operands) => operands.iter().any(|&a| is(a)) || opposite(operands[0], operands[1]),
                 _ => false,

@@ -3,9 +3,12 @@
 
 use super::local::Local;
 use super::problem::Problem;
+use super::sifting::family_scales;
 
 /// A reduced cost is judged against the terms that cancel in it, up to this many objective scales.
 const MAX_CANCELLATION: f64 = 1e4;
+/// The share of those terms that may be rounding.
+const ROUNDING: f64 = 1e-14;
 
 /// The multipliers, without those that pull towards a bound that does not exist.
 pub fn signed(local: &Local, multipliers: &[f64]) -> Vec<f64> {
@@ -29,14 +32,21 @@ pub fn error(problem: &Problem, local: &Local, multipliers: &[f64], objective_sc
         let rounding = 8.0 * f64::EPSILON * local.row_sizes[r] / local.row_scales[r];
         note(multiplier.abs() * (distance.abs() - rounding).max(0.0) / objective_scale);
     }
+    let family_scales = family_scales(problem, local, &local.point.x);
     for (j, slot) in problem.slots.iter().enumerate() {
         let (x, scale) = (local.point.x[j], local.scales[j]);
         let room = if costs[j] > 0.0 { x - slot.bounds.lower } else { slot.bounds.upper - x };
-        // A small scale must not hide a slope, so a variable may always move by 1, or by its own size.
-        let reach = if j < problem.own() { scale.max(x.abs()).max(1.0) } else { scale } / scale;
-        let cancelling =
-            (sizes[j] * reach).min(MAX_CANCELLATION * objective_scale.max(local.gradient[j].abs() * reach));
-        note(costs[j].abs() * reach.min(room / scale) / objective_scale.max(cancelling));
+        let gain = |cost: f64, reach: f64| cost * reach.min(room) / scale;
+        let natural = j
+            .checked_sub(problem.own())
+            .map_or(scale, |column| family_scales[usize::from(problem.columns[column].family)]);
+        note(gain((costs[j].abs() - ROUNDING * sizes[j]).max(0.0), natural) / objective_scale);
+        // A small scale must not hide a slope, so a variable is also tried over its own size, or 1.
+        // That far, the slope is judged against the terms that cancel in it.
+        let wide = natural.max(x.abs()).max(1.0);
+        let cancelling = (sizes[j] * wide / scale)
+            .min(MAX_CANCELLATION * objective_scale.max(local.gradient[j].abs() * wide / scale));
+        note(if j < problem.own() { gain(costs[j].abs(), wide) / objective_scale.max(cancelling) } else { 0.0 });
     }
     worst
 }

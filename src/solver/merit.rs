@@ -30,8 +30,14 @@ impl Merit {
     /// What errors in the objective are relative to. A constant term does not inflate it, and it
     /// does not vanish with an optimum of zero.
     pub fn objective_scale(&self, local: &Local) -> f64 {
-        let varies = self.variation.max(local.gradient.iter().map(|slope| slope.abs()).sum());
-        local.point.objective.abs().min(varies).max(1e-3 * self.variation.min(1.0))
+        let slopes: f64 = local.gradient.iter().map(|slope| slope.abs()).sum();
+        local
+            .point
+            .objective
+            .abs()
+            .min(self.variation.max(slopes))
+            .max(1e-3 * self.variation.min(1.0))
+            .max(1e-4 * slopes)
     }
 
     /// The size of the scaled gradient, which normalises the linear programs.

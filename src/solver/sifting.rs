@@ -23,17 +23,10 @@ pub struct Offers {
 impl Offers {
     /// The gain of a column is its reduced cost times a step of its scale.
     pub fn new(problem: &Problem, local: &Local, emphasis: f64, step: &Step) -> Self {
-        let mut reach = vec![(0.0, 0.0); problem.program.families.len()];
-        for (column, j) in problem.columns.iter().zip(problem.own()..) {
-            let (mass, scale) = &mut reach[usize::from(column.family)];
-            (*mass, *scale) = (*mass + local.point.x[j] + step.u[j] * local.scales[j], local.scales[j].max(*scale));
-        }
+        let reach = family_scales(problem, local, &local.moved(problem, &step.u));
         let weights = lagrangian(emphasis, &local.duals(&step.multipliers));
         let prices = problem.pricer.price(&local.point.x, &weights, &problem.columns);
-        let gain = |&(column, cost): &(Column, f64)| {
-            let (mass, scale): (f64, f64) = reach[usize::from(column.family)];
-            (column, -cost * if scale > 0.0 { mass.max(scale) } else { 1.0 })
-        };
+        let gain = |&(column, cost): &(Column, f64)| (column, -cost * reach[usize::from(column.family)]);
 
         let mut parked = Vec::new();
         if problem.parks {
@@ -66,6 +59,16 @@ impl Offers {
             self.columns.into_iter().take(count).filter(|offer| offer.1 > floor).map(|offer| offer.0).collect_vec();
         if new.is_empty() { Ok(()) } else { problem.hold([problem.columns.clone(), new].concat()) }
     }
+}
+
+/// How far a column of each family might move: as far as the whole family's sum at `x`.
+pub fn family_scales(problem: &Problem, local: &Local, x: &[f64]) -> Vec<f64> {
+    let mut sizes = vec![(0.0, 0.0); problem.program.families.len()];
+    for (column, j) in problem.columns.iter().zip(problem.own()..) {
+        let (sum, scale) = &mut sizes[usize::from(column.family)];
+        (*sum, *scale) = (*sum + x[j], local.scales[j].max(*scale));
+    }
+    sizes.into_iter().map(|(sum, scale): (f64, f64)| if scale > 0.0 { sum.max(scale) } else { 1.0 }).collect()
 }
 
 /// How many columns one round takes in: enough for a new basis.

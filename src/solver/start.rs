@@ -2,6 +2,7 @@
 
 use super::outcome::Failure;
 use super::problem::{Point, Problem};
+use crate::program::Column;
 
 /// A nonlinear variable that would start on a bound starts this far inside, where slopes are finite
 /// and products with other variables are not flat.
@@ -27,6 +28,21 @@ impl Problem<'_> {
     }
 
     pub fn start(&mut self) -> Result<Point, Failure> {
+        if !self.columns.is_empty() || self.program.families.is_empty() {
+            return self.explore();
+        }
+        // With no column in hand, the functions inside the families' coefficients would go unseen.
+        // One column of each family is borrowed to show their domains, and is then put back.
+        let families = self.program.families.iter().zip(0..).filter(|(family, _)| family.len() > 0);
+        self.hold(
+            families.map(|(family, number)| Column { family: number, mask: family.mask(family.len() - 1) }).collect(),
+        )?;
+        let point = self.explore()?;
+        self.hold(Vec::new())?;
+        self.point(point.x)
+    }
+
+    fn explore(&mut self) -> Result<Point, Failure> {
         let given = |j: usize| self.program.variables[j].start;
         let place = |j: usize| match (self.slots[j], given(j).unwrap_or(0.0)) {
             (slot, value) if slot.linear => slot.bounds.clamp(value),

@@ -33,7 +33,9 @@ impl Engine<'_> {
     /// Gives the linear variables, which seldom have a start, values that fit the nonlinear ones.
     pub(super) fn settle_linear_variables(&mut self) -> Result<(), Failure> {
         if self.problem.has_linear_variables() && !self.problem.is_linear() && !self.local.is_feasible() {
-            let point = self.resolved(self.local.point.clone(), 0.1 * self.merit.unit(&self.local))?;
+            // Feasibility alone: with those variables at zero, the objective's scale is not yet known.
+            self.merit.emphasis = 0.0;
+            let point = self.resolved(self.local.point.clone(), 1e-6 * self.merit.unit(&self.local))?;
             self.move_to(point.x)?;
             self.merit = Merit::new(&self.problem, &self.local);
         }
