@@ -1,7 +1,7 @@
 //! The Karush-Kuhn-Tucker check. It reads only the point, its derivatives and a set of multipliers,
 //! and trusts nothing about how they were found.
 
-use super::local::Local;
+use super::local::{Local, lagrangian};
 use super::problem::Problem;
 use super::sifting::family_scales;
 
@@ -32,15 +32,16 @@ pub fn error(problem: &Problem, local: &Local, multipliers: &[f64], objective_sc
         let rounding = 8.0 * f64::EPSILON * local.row_sizes[r] / local.row_scales[r];
         note(multiplier.abs() * (distance.abs() - rounding).max(0.0) / objective_scale);
     }
+    let blur = blur(problem, local, multipliers);
     let family_scales = family_scales(problem, local, &local.point.x);
     for (j, slot) in problem.slots.iter().enumerate() {
         let (x, scale) = (local.point.x[j], local.scales[j]);
         let room = if costs[j] > 0.0 { x - slot.bounds.lower } else { slot.bounds.upper - x };
-        let gain = |cost: f64, reach: f64| cost * reach.min(room) / scale;
+        let gain = |cost: f64, reach: f64| (cost - blur[j]).max(0.0) * reach.min(room) / scale;
         let natural = j
             .checked_sub(problem.own())
             .map_or(scale, |column| family_scales[usize::from(problem.columns[column].family)]);
-        note(gain((costs[j].abs() - ROUNDING * sizes[j]).max(0.0), natural) / objective_scale);
+        note(gain(costs[j].abs() - ROUNDING * sizes[j], natural) / objective_scale);
         // A small scale must not hide a slope, so a variable is also tried over its own size, or 1.
         // That far, the slope is judged against the terms that cancel in it.
         let wide = natural.max(x.abs()).max(1.0);
@@ -49,4 +50,17 @@ pub fn error(problem: &Problem, local: &Local, multipliers: &[f64], objective_sc
         note(if j < problem.own() { gain(costs[j].abs(), wide) / objective_scale.max(cancelling) } else { 0.0 });
     }
     worst
+}
+
+/// How much each reduced cost changes when the variables move by their last bits. No floating-point
+/// number can do better, which matters where the curvature is extreme.
+fn blur(problem: &Problem, local: &Local, multipliers: &[f64]) -> Vec<f64> {
+    let adjoints = problem.tape.adjoints(&local.point.at, &lagrangian(1.0, &local.duals(multipliers)));
+    // Two sign patterns, so that neither a sum nor a difference of variables cancels.
+    let [plain, alternating] = [1.0, -1.0].map(|sign: f64| {
+        let nudge: Vec<f64> =
+            local.point.x.iter().zip(0..).map(|(x, j)| 4.0 * f64::EPSILON * x * sign.powi(j)).collect();
+        problem.tape.hessian_times(&local.point.at, &adjoints, &nudge)
+    });
+    (0..plain.len()).map(|j| plain[j].abs().max(alternating[j].abs()) * local.scales[j]).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::route::EQUILIBRIUM_GAP;
+use super::route::{EQUILIBRIUM_GAP, relative};
 use super::run::Run;
 use super::{Options, Source, Status};
 use crate::error::{Error, Result};
@@ -102,7 +102,12 @@ impl Formulation {
         run.social_cost = scenario.social_cost(&flows);
         if self.seeks_equilibrium() {
             run.gap = strategy::relative_gap(scenario, &flows);
-            if run.status == Status::Optimal && !run.gap.is_some_and(|gap| gap <= EQUILIBRIUM_GAP) {
+            let closed = run.gap.is_some_and(|gap| gap <= EQUILIBRIUM_GAP);
+            let carried = relative(flows.iter().sum::<f64>() - scenario.demand(), scenario.demand()) <= 1e-9;
+            if run.status == Status::Stalled && closed && carried && run.violated.is_empty() {
+                // No gap is negative, so a zero one proves the optimum better than multipliers could.
+                (run.status, run.message) = (Status::Optimal, None);
+            } else if run.status == Status::Optimal && !closed {
                 run.status = Status::Stalled;
                 let gap = run.gap.map_or("undefined".into(), |gap| format!("{} of the cost", significant(gap, 3)));
                 run.message =
