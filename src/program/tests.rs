@@ -22,9 +22,10 @@ fn expression(random: &mut fastrand::Rng, graph: &mut Graph, x: &[HyperDual64], 
     match random.u8(..10) {
         0 => (graph.sum(k, [(k, a), (-0.5, b)]), p * k - q * 0.5 + k),
         1 => (graph.binary(Binary::Multiply, a, b), p * q),
-        2 => (graph.binary(Binary::Divide, a, b), p / q),
+        // x / x and tan(atan2(x, x)) are 1 only to rounding, and 1 is the edge of several domains.
+        2 if a != b => (graph.binary(Binary::Divide, a, b), p / q),
         3 => (graph.binary(Binary::Power, a, b), (p.ln() * q).exp()),
-        4 => (graph.binary(Binary::Atan2, a, b), p.atan2(q)),
+        4 if a != b => (graph.binary(Binary::Atan2, a, b), p.atan2(q)),
         5 => (graph.unary(Unary::Power(k.into()), a), p.powf(k)),
         6 => (graph.max([a, b]), if p.re >= q.re || p.re.is_nan() { p } else { q } + (p + q) * 0.0),
         _ => {

@@ -26,6 +26,13 @@ pub fn direction(gradient: &[f64], noise: f64, hessian_times: impl Fn(&[f64]) ->
     .filter(|direction| direction.moves.iter().all(|length| length.is_finite()))
 }
 
+/// For a linear program: down the steepest single move, as the simplex method goes.
+pub fn steepest(gradient: &[f64], noise: f64) -> Option<Direction> {
+    let most = largest(gradient.iter().copied());
+    let moves = gradient.iter().map(|slope| if slope.abs() == most { -slope } else { 0.0 }).collect();
+    (most > noise).then_some(Direction { moves, complete: false })
+}
+
 fn dense(gradient: &[f64], noise: f64, hessian_times: impl Fn(&[f64]) -> Vec<f64>) -> Option<Direction> {
     let size = gradient.len();
     let column = |k: usize| hessian_times(&(0..size).map(|j| f64::from(j == k)).collect::<Vec<_>>());

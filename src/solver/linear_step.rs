@@ -11,11 +11,16 @@ pub fn region(radius: f64) -> Bounds {
     Bounds { lower: -radius, upper: radius }
 }
 
+/// The unit of the linear program. A small region is magnified to keep it well above Clarabel's
+/// tolerance, which also refines an answer that was right only to that tolerance.
+pub fn zoom(radius: f64) -> f64 {
+    if radius > 0.0 { (100.0 * radius).clamp(1e-9, 1.0) } else { 1.0 }
+}
+
 /// The best step over the columns in hand. The nonlinear variables move by at most `radius`, so a
 /// radius of zero re-solves the program in its linear variables. `None` if Clarabel fails.
 pub fn linear_step(problem: &Problem, local: &Local, merit: &Merit, radius: f64) -> Option<Step> {
-    // A small region is magnified, to keep it well above Clarabel's tolerance.
-    let zoom = if radius > 0.0 { (100.0 * radius).clamp(1e-6, 1.0) } else { 1.0 };
+    let zoom = zoom(radius);
     let attempt = |linear_radius: f64, zoom: f64| {
         let limit = |(j, slot): (usize, &super::problem::Slot)| {
             let reach = if slot.parked {
@@ -29,7 +34,9 @@ pub fn linear_step(problem: &Problem, local: &Local, merit: &Merit, radius: f64)
         };
         solve(problem, local, merit, &problem.slots.iter().enumerate().map(limit).collect::<Vec<_>>(), zoom)
     };
-    attempt(f64::INFINITY, zoom).or_else(|| attempt(LINEAR_RADIUS, 1.0)).or_else(|| attempt(1.0, 1.0))
+    attempt(if zoom < 1e-4 { LINEAR_RADIUS * zoom } else { f64::INFINITY }, zoom)
+        .or_else(|| attempt(LINEAR_RADIUS, 1.0))
+        .or_else(|| attempt(1.0, 1.0))
 }
 
 /// `None` also if a bound that was left out as far away turns out to matter.

@@ -104,6 +104,11 @@ impl Local {
         })
     }
 
+    /// The largest scaled violation among those rows.
+    pub fn worst_violation(&self) -> f64 {
+        largest(self.violated().map(|r| self.row_limits[r].violation(0.0)))
+    }
+
     pub fn is_feasible(&self) -> bool {
         self.violated().next().is_none()
     }

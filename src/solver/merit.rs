@@ -28,16 +28,19 @@ impl Merit {
     }
 
     /// What errors in the objective are relative to. A constant term does not inflate it, and it
-    /// does not vanish with an optimum of zero.
+    /// does not vanish with an optimum of zero, or with terms that cancel.
     pub fn objective_scale(&self, local: &Local) -> f64 {
         let slopes: f64 = local.gradient.iter().map(|slope| slope.abs()).sum();
+        let terms: f64 = itertools::izip!(&local.gradient, &local.scales, &local.point.x)
+            .map(|(slope, scale, x)| slope.abs() * (x.abs() / scale).min(1.0))
+            .sum();
         local
             .point
             .objective
             .abs()
             .min(self.variation.max(slopes))
             .max(1e-3 * self.variation.min(1.0))
-            .max(1e-4 * slopes)
+            .max(1e-4 * terms)
     }
 
     /// The size of the scaled gradient, which normalises the linear programs.
@@ -46,6 +49,11 @@ impl Merit {
             return largest((0..self.prices.len()).map(|r| self.weight(local, r))).max(f64::MIN_POSITIVE);
         }
         largest(local.gradient.iter().copied()).max(1e-4 * self.objective_scale(local))
+    }
+
+    /// The size against which a gain is negligible or not.
+    pub fn resolution(&self, local: &Local) -> f64 {
+        if self.emphasis > 0.0 { self.unit(local).min(self.objective_scale(local)) } else { self.unit(local) }
     }
 
     /// Fits the prices to the present scales. That changes the function, so the engine does it only

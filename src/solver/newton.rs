@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use super::direction::direction;
+use super::direction::{direction, steepest};
 use super::elimination::Elimination;
 use super::linear_step::region;
 use super::local::{Local, Side, Step, dot, lagrangian, largest};
@@ -85,7 +85,7 @@ pub fn newton_step(
         local,
         adjoints: problem.tape.adjoints(&local.point.at, &lagrangian(merit.emphasis, duals)),
         gradient: local.reduced_costs(local.gradient.iter().map(|slope| merit.emphasis * slope), &penalties),
-        noise: NEGLIGIBLE * merit.unit(local),
+        noise: NEGLIGIBLE * merit.resolution(local),
         free: limits.iter().zip(&start.u).map(|(limits, &step)| limits.lower < step && step < limits.upper).collect(),
         row_limits: rows.clone().map(row_limit).collect(),
         targets: rows.clone().map(target).collect(),
@@ -94,9 +94,7 @@ pub fn newton_step(
         limits,
         work: Cell::new(0),
     };
-    if !problem.is_linear() {
-        set.find_vertex();
-    }
+    set.find_vertex();
     set.minimise();
 
     let curvature: f64 = set.hessian_times(&set.u).iter().zip(&set.u).map(|(product, step)| product * step).sum();
@@ -216,10 +214,10 @@ impl ActiveSet<'_> {
                 elimination.reduce(self.hessian_times(&elimination.extend(moves.iter().copied().enumerate())))
             };
             let reduced = elimination.reduce(slopes.clone());
-            let found = if settled || last || self.problem.is_linear() {
-                None
-            } else {
-                direction(&reduced, self.noise, reduced_hessian)
+            let found = match settled || last {
+                true => None,
+                false if self.problem.is_linear() => steepest(&reduced, self.noise),
+                false => direction(&reduced, self.noise, reduced_hessian),
             };
             if let Some(found) = found {
                 let along = |vector: &[f64]| found.moves.iter().zip(vector).map(|(a, b)| a * b).sum::<f64>();
@@ -263,9 +261,7 @@ impl ActiveSet<'_> {
             .chain(rows)
             .filter(|(constraint, pull)| *pull > 100.0 * self.noise && !released.contains(constraint))
             .collect();
-        if self.problem.is_linear() {
-            return false;
-        }
+
         wrong.sort_by(|a, b| b.1.total_cmp(&a.1));
         // Nonlinear variables that a long linear step threw onto their bounds come off together.
         let is_nonlinear =

@@ -86,8 +86,7 @@ pub fn sifted_step(
 ) -> Result<Option<Step>, Failure> {
     for round in 0.. {
         let Some(step) = linear_step(problem, local, merit, radius) else { break };
-        let floor = TARGET
-            * merit.unit(local).min(if merit.emphasis > 0.0 { merit.objective_scale(local) } else { f64::INFINITY });
+        let floor = TARGET * merit.resolution(local);
         let offers = Offers::new(problem, local, merit.emphasis, &step);
         if offers.best_gain() <= enough(merit.predicted(problem, local, &step.u)).max(floor) || round == MAX_ROUNDS {
             return Ok(Some(step));

@@ -12,6 +12,8 @@ pub mod sweep;
 mod verify;
 
 pub use checks::Check;
+#[cfg(feature = "bench")]
+pub(crate) use formulation::bind;
 pub use formulation::{BUILT_IN, Formulation};
 pub use options::Options;
 pub use route::Route;

@@ -1,6 +1,7 @@
 //! Keeps the penalty just high enough that steps head for feasibility, and notices when none can.
 
 use super::Engine;
+use crate::solver::linear_step::zoom;
 use crate::solver::local::{Local, Side, Step, largest};
 use crate::solver::merit::Merit;
 use crate::solver::outcome::{Failure, Status};
@@ -65,8 +66,8 @@ impl Engine<'_> {
     /// wins a fair share of the feasibility that is to be had.
     pub(super) fn steered_step(&mut self) -> Result<Steered, Failure> {
         let mut step = self.step_for(&self.merit.clone(), self.radius, GOOD_ENOUGH)?;
-        let visibly_infeasible =
-            |local: &Local| local.violated().any(|r| local.row_limits[r].violation(0.0) > 10.0 * LINEAR_RESOLUTION);
+        let resolution = 10.0 * LINEAR_RESOLUTION * zoom(self.radius);
+        let visibly_infeasible = |local: &Local| local.worst_violation() > resolution;
         let (mut attainable, mut can_be_met) = (0.0, true);
         if leaves_violation(&step) && visibly_infeasible(&self.local) {
             let (gain, now, best) = self.attainable(self.radius)?;

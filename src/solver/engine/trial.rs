@@ -7,7 +7,7 @@ use crate::solver::merit::Merit;
 use crate::solver::newton::newton_step;
 use crate::solver::outcome::{Failure, StepKind};
 use crate::solver::problem::Point;
-use crate::solver::settings::{ACCEPTABLE, LARGEST_NEWTON_RADIUS, LARGEST_RADIUS};
+use crate::solver::settings::{ACCEPTABLE, FIRST_RADIUS, LARGEST_NEWTON_RADIUS, LARGEST_RADIUS, LINEAR_RESOLUTION};
 use crate::solver::sifting::sifted_step;
 
 /// Ratios of the actual to the predicted fall in merit.
@@ -100,11 +100,13 @@ impl Engine<'_> {
             by_linear = self.try_linear(linear)?.filter(|trial| trial.fall > 0.0);
             match by_linear.as_ref().map_or(0.0, |trial| trial.ratio) {
                 ratio if ratio >= GOOD => self.radius = self.radius.max(2.0 * length),
-                ratio if ratio < POOR => self.radius = 0.3 * if length > 0.0 { length } else { self.radius },
+                ratio if ratio < POOR => {
+                    self.radius = 0.3 * if length > 0.0 { length.max(0.01 * self.radius) } else { self.radius }
+                }
                 _ => {}
             }
         }
-        self.radius = if self.problem.is_linear() { 1.0 } else { self.radius.min(LARGEST_RADIUS) };
+        self.radius = self.radius.min(LARGEST_RADIUS);
         self.newton_radius = self.newton_radius.max(self.radius);
 
         let (kind, trial) = match (by_newton, by_linear) {
@@ -117,7 +119,18 @@ impl Engine<'_> {
         let progress = trial.fall > 100.0 * noise;
         // A rejection in a large region is the normal way to find its size, not a sign of a stall.
         let searching = kind == StepKind::Rejected && self.radius > 1e-5 && !self.problem.is_linear();
-        self.idle = if progress { 0 } else { self.idle + usize::from(!searching) };
+        if progress {
+            (self.idle, self.least_error) = (0, f64::INFINITY);
+        } else {
+            self.idle += usize::from(!searching);
+        }
+        let violation = self.local.worst_violation();
+        if self.problem.is_linear() && progress {
+            self.radius = FIRST_RADIUS;
+        } else if !progress && violation > 0.0 && violation < LINEAR_RESOLUTION {
+            // What is left is too small for Clarabel to see, until the region is as small.
+            self.radius = self.radius.min(100.0 * violation);
+        }
         Ok((kind, trial.x))
     }
 

@@ -1,0 +1,21 @@
+//! The product as its users meet it: through the public library and the built binary.
+
+mod batch;
+mod diagnostics;
+mod docs;
+mod figures;
+mod formula;
+mod gtfs;
+mod language;
+mod mutations;
+mod paper;
+mod problems;
+mod properties;
+mod reference;
+mod resume;
+mod scenario_files;
+mod sifting;
+mod support;
+mod sweep;
+mod tables;
+mod verify;
