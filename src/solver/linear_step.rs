@@ -4,7 +4,7 @@ use super::linear_program::LinearProgram;
 use super::local::{Local, Side, Step, dot};
 use super::merit::Merit;
 use super::problem::Problem;
-use super::settings::{FAR, LINEAR_RADIUS, LINEAR_RESOLUTION};
+use super::settings::{FAR, LINEAR_RADIUS, LINEAR_RESOLUTION, SNAP};
 use crate::program::{Bounds, SparseRow};
 
 pub fn region(radius: f64) -> Bounds {
@@ -96,7 +96,7 @@ fn solve(problem: &Problem, local: &Local, merit: &Merit, limits: &[Bounds], zoo
     // An interior-point answer lies near its active bounds, not on them. Of a distance and its
     // multiplier one tends to zero, so the smaller of the two says which.
     let end = |value: f64, bounds: Bounds, multiplier: f64| {
-        let on = |distance: f64, pull: f64| distance < 1e-3 * LINEAR_RESOLUTION || distance < (pull / unit).min(1e-5);
+        let on = |distance: f64, pull: f64| distance < 1e-3 * LINEAR_RESOLUTION || distance < (pull / unit).min(SNAP);
         let (below, above) = ((value - bounds.lower) / zoom, (bounds.upper - value) / zoom);
         match () {
             _ if below < -LINEAR_RESOLUTION => Side::Below,

@@ -61,7 +61,7 @@ impl Local {
         for ((row, bounds), &value) in jacobian.iter_mut().zip(&problem.row_bounds).zip(&point.rows) {
             row.retain(|entry| entry.1 != 0.0);
             row_sizes.push(row.iter().map(|&(j, slope)| (slope * point.x[j]).abs()).sum::<f64>() + value.abs());
-            let scale = largest(row.iter().map(|&(j, slope)| slope * scales[j]));
+            let scale = reach(problem, row, &scales);
             let scale = [scale, bounds.violation(value), 1.0].into_iter().find(|scale| *scale > 1e-200).unwrap_or(1.0);
             row.iter_mut().for_each(|(j, slope)| *slope *= scales[*j] / scale);
             row_scales.push(scale);
@@ -128,6 +128,11 @@ impl Local {
     }
 }
 
+/// The most that one variable can change a row by a step of its scale.
+fn reach(problem: &Problem, row: &SparseRow, scales: &[f64]) -> f64 {
+    largest(row.iter().filter(|entry| !problem.slots[entry.0].bounds.is_point()).map(|&(j, slope)| slope * scales[j]))
+}
+
 /// The weights of the tape's outputs in the Lagrangian.
 pub fn lagrangian(emphasis: f64, duals: &[f64]) -> Vec<f64> {
     std::iter::once(emphasis).chain(duals.iter().map(|dual| -dual)).collect()
@@ -170,7 +175,7 @@ fn scales(problem: &Problem, point: &Point, jacobian: &[SparseRow]) -> Vec<f64> 
     // Per variable: the sum and count of the logarithms of those sizes, and the room in its idle rows.
     let mut hints = vec![(0.0, 0.0, f64::INFINITY); scales.len()];
     for ((row, bounds), &value) in jacobian.iter().zip(&problem.row_bounds).zip(&point.rows) {
-        let size = largest(row.iter().map(|&(j, slope)| slope * scales[j])).max(bounds.violation(value));
+        let size = reach(problem, row, &scales).max(bounds.violation(value));
         let room = (value - bounds.lower).min(bounds.upper - value);
         for &(j, slope) in
             row.iter().filter(|&&(j, slope)| problem.slots[j].linear && slope != 0.0 && room != f64::INFINITY)

@@ -13,7 +13,7 @@ use super::settings::LINEAR_RADIUS;
 use crate::program::Bounds;
 
 /// Operations after which the active set stays as it is; the next linear step moves it in bulk.
-const MAX_WORK: usize = 60_000_000;
+const MAX_WORK: usize = 10_000_000;
 const MAX_CHANGES: usize = 200;
 /// Slopes and multipliers below this share of the gradient are rounding.
 const NEGLIGIBLE: f64 = 1e-13;

@@ -19,6 +19,8 @@ pub const NOISE: f64 = 2e-15;
 pub const LINEAR_TOLERANCE: f64 = 1e-10;
 /// Scaled distances below this are beyond Clarabel's resolution.
 pub const LINEAR_RESOLUTION: f64 = 1e-7;
+/// The farthest that Clarabel's answer is moved to put it on an active bound.
+pub const SNAP: f64 = 1e-5;
 /// Bounds further away than this, in scaled units, spoil Clarabel's answer and are left out at first.
 pub const FAR: f64 = 1e5;
 /// The trust region for linear variables when a linear program has no optimum without one.

@@ -62,18 +62,19 @@ impl Offers {
 }
 
 /// How far a column of each family might move: as far as the whole family's sum at `x`.
+/// With no column in hand nothing is known of that, so any gain counts.
 pub fn family_scales(problem: &Problem, local: &Local, x: &[f64]) -> Vec<f64> {
     let mut sizes = vec![(0.0, 0.0); problem.program.families.len()];
     for (column, j) in problem.columns.iter().zip(problem.own()..) {
         let (sum, scale) = &mut sizes[usize::from(column.family)];
         (*sum, *scale) = (*sum + x[j], local.scales[j].max(*scale));
     }
-    sizes.into_iter().map(|(sum, scale): (f64, f64)| if scale > 0.0 { sum.max(scale) } else { 1.0 }).collect()
+    sizes.into_iter().map(|(sum, scale): (f64, f64)| if scale > 0.0 { sum.max(scale) } else { 1e15 }).collect()
 }
 
 /// How many columns one round takes in: enough for a new basis.
 fn batch(problem: &Problem) -> usize {
-    (2 * problem.row_bounds.len()).max(16)
+    problem.row_bounds.len().max(16)
 }
 
 /// The linear step, with columns taken in until none could gain more than `enough` says, given the step so far.
@@ -99,7 +100,7 @@ pub fn sifted_step(
 
 /// Once the working set has grown large, drops the idle columns with the highest reduced costs.
 pub fn prune(problem: &mut Problem, x: &mut Vec<f64>, costs: &[f64]) -> Result<(), Failure> {
-    let keep = 3 * batch(problem);
+    let keep = 2 * batch(problem);
     let sifted = |j: usize| j >= problem.own() || problem.parks && problem.slots[j].linear && !problem.slots[j].parked;
     let idle = (0..costs.len()).filter(|&j| sifted(j) && x[j] == problem.slots[j].bounds.lower).collect_vec();
     if problem.limits.all_columns || idle.len() <= keep + batch(problem) {

@@ -205,14 +205,19 @@ impl<'a> Characterisation<'a> {
             false => 0.0,
         };
         let mut flows = vec![0.0; self.lines.len()];
-        let (mut rate, mut riding, mut total) = (0.0, 1.0, 0.0);
+        let mut slopes = Vec::with_capacity(count);
+        let (mut rate, mut riding) = (0.0, 1.0);
         for (i, line) in used() {
             let w = line.w(alpha);
             let (r, _) = self.regime.rate(w, alpha);
-            (flows[i], rate, riding, total) = (w.value, rate + r, riding + line.travel_time() * r, total + w.value);
+            (flows[i], rate, riding) = (w.value, rate + r, riding + line.travel_time() * r);
+            slopes.push(w.slope);
         }
-        if total > 0.0 {
-            flows.iter_mut().for_each(|flow| *flow = *flow / total * demand);
+        // What rounding leaves of the demand is shared as one more Newton step would share it. An even
+        // share would shift the wait on a line that is within a hair of saturation.
+        let (left, total_slope) = (demand - flows.iter().sum::<f64>(), slopes.iter().sum::<f64>());
+        for ((i, _), slope) in used().zip(slopes).filter(|_| total_slope > 0.0) {
+            flows[i] += left * (slope / total_slope);
         }
         Loading { flows, alpha, cutoff: riding / rate.max(1e-200), partial: Vec::new(), social_cost: 0.0 }
     }

@@ -23,7 +23,9 @@ fn sandbox() -> Sandbox {
 #[test]
 fn a_killed_run_keeps_the_earlier_output_and_resumes_to_the_same_bytes() {
     let sandbox = sandbox();
-    for (name, options) in [("out.jsonl", "--formulation strategy-flow"), ("out.csv", "--formulation strategy-flow --per-line")] {
+    for (name, options) in
+        [("out.jsonl", "--formulation strategy-flow"), ("out.csv", "--formulation strategy-flow --per-line")]
+    {
         let (arguments, partial) = (format!("batch in.jsonl --output {name} {options}"), format!("{name}.partial"));
         sandbox.run(&arguments).exits(1);
         let whole = sandbox.read(name);

@@ -23,6 +23,8 @@ struct Engine<'a> {
     /// Trust regions of the linear step and of the Newton step.
     radius: f64,
     newton_radius: f64,
+    /// The radius to go back to after one step in a magnified region.
+    unmagnified_radius: Option<f64>,
     /// The duals from the last step, if that was a Newton step; else empty.
     newton_duals: Vec<f64>,
     /// The largest violation when the merit function was last repriced.
@@ -111,6 +113,7 @@ impl<'a> Engine<'a> {
             local,
             radius: FIRST_RADIUS,
             newton_radius: FIRST_RADIUS,
+            unmagnified_radius: None,
             newton_duals: Vec::new(),
             priced_at: f64::INFINITY,
             idle: 0,

@@ -11,8 +11,9 @@ use crate::solver::start::scatter;
 
 /// A nonlinear model may be feasible elsewhere, so a dead end is left this many times before it is reported.
 const MAX_RESTARTS: usize = 4;
-/// Sifting for a step stops once no column could add more than this share of what the step already gains.
-const GOOD_ENOUGH: f64 = 0.5;
+/// Sifting for a step stops once no column could add more than this multiple of what the step already
+/// gains. A column's bound on its gain is seldom reached, so a lax rule saves rounds and costs few steps.
+const GOOD_ENOUGH: f64 = 2.0;
 
 pub(super) enum Steered {
     Step(Step),

@@ -7,7 +7,7 @@ use crate::solver::merit::Merit;
 use crate::solver::newton::newton_step;
 use crate::solver::outcome::{Failure, StepKind};
 use crate::solver::problem::Point;
-use crate::solver::settings::{ACCEPTABLE, FIRST_RADIUS, LARGEST_NEWTON_RADIUS, LARGEST_RADIUS, LINEAR_RESOLUTION};
+use crate::solver::settings::{ACCEPTABLE, FIRST_RADIUS, LARGEST_NEWTON_RADIUS, LARGEST_RADIUS, SNAP};
 use crate::solver::sifting::sifted_step;
 
 /// Ratios of the actual to the predicted fall in merit.
@@ -69,7 +69,7 @@ impl Engine<'_> {
         if pulled.ratio >= GOOD || !self.problem.has_linear_variables() || self.problem.is_linear() {
             return Ok(Some(pulled));
         }
-        point = self.resolved(point, 0.1 * predicted)?;
+        point = self.resolved(point, 0.5 * predicted)?;
         Ok(Some(std::cmp::max_by(pulled, self.judged(before, point, predicted), |a, b| a.fall.total_cmp(&b.fall))))
     }
 
@@ -94,7 +94,9 @@ impl Engine<'_> {
         let mut by_linear = None;
         if newton_ratio >= POOR && (self.idle < 2 || predicted > noise) {
             // The linear step only has to find the active set, so its region follows the Newton step's length.
-            let growth = if newton_ratio >= GOOD && !self.local.is_feasible() { 2.0 } else { 1.0 };
+            // It grows while the Newton step gets no farther than the linear one, or cannot reach feasibility.
+            let confined = (newton_length / self.radius - 1.0).abs() < 0.1 || !self.local.is_feasible();
+            let growth = if newton_ratio >= GOOD && confined { 3.0 } else { 1.0 };
             self.radius = (growth * newton_length).max(0.1 * self.radius).max(self.radius.min(1e-5));
         } else {
             by_linear = self.try_linear(linear)?.filter(|trial| trial.fall > 0.0);
@@ -116,7 +118,7 @@ impl Engine<'_> {
             (None, None) => (StepKind::Rejected, Trial { x: self.local.point.x.clone(), fall: 0.0, ratio: 0.0 }),
         };
         self.newton_duals = if kind == StepKind::Newton { duals } else { Vec::new() };
-        let progress = trial.fall > 100.0 * noise;
+        let progress = trial.fall > 10.0 * noise;
         // A rejection in a large region is the normal way to find its size, not a sign of a stall.
         let searching = kind == StepKind::Rejected && self.radius > 1e-5 && !self.problem.is_linear();
         if progress {
@@ -125,11 +127,13 @@ impl Engine<'_> {
             self.idle += usize::from(!searching);
         }
         let violation = self.local.worst_violation();
-        if self.problem.is_linear() && progress {
+        if let Some(radius) = self.unmagnified_radius.take() {
+            (self.radius, self.newton_radius) = (radius, radius.max(self.newton_radius));
+        } else if self.problem.is_linear() && progress {
             self.radius = FIRST_RADIUS;
-        } else if !progress && violation > 0.0 && violation < LINEAR_RESOLUTION {
-            // What is left is too small for Clarabel to see, until the region is as small.
-            self.radius = self.radius.min(100.0 * violation);
+        } else if !progress && !searching && violation > 0.0 && violation < SNAP.min(self.radius) {
+            // What is left is too small for Clarabel to see, so the next region is as small.
+            self.unmagnified_radius = Some(std::mem::replace(&mut self.radius, violation.max(1e-11)));
         }
         Ok((kind, trial.x))
     }
