@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, Read};
+use std::str::Utf8Chunk;
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -30,7 +31,18 @@ pub fn unmarked<R: Read>(reader: R) -> io::Result<impl BufRead + use<R>> {
 
 /// UTF-8 if the bytes are valid as such, and otherwise Windows-1252, in which all bytes are.
 pub fn lenient(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.into();
+    }
+    // Text that is mostly good UTF-8 has a stray byte, and keeps the rest of its letters.
+    let balance = |chunk: Utf8Chunk| {
+        chunk.valid().chars().filter(|c| !c.is_ascii()).count() as isize - chunk.invalid().len() as isize
+    };
+    if bytes.utf8_chunks().map(balance).sum::<isize>() <= 0 {
+        return legacy(bytes);
+    }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect::<String>().into()
 }
 
 pub fn legacy_warning(name: &str) -> String {

@@ -95,17 +95,32 @@ impl Header {
         }
         let header = Self { columns, titles };
         let timed = header.column(Field::Frequency).or(header.column(Field::Headway));
-        for (field, _) in [(Field::TravelTime, header.column(Field::TravelTime)), (Field::Frequency, timed)]
-            .into_iter()
-            .filter(|needed| needed.1.is_none())
-        {
+        let needed = [(Field::TravelTime, header.column(Field::TravelTime)), (Field::Frequency, timed)];
+        if let Some((field, _)) = needed.into_iter().find(|needed| needed.1.is_none()) {
             let near = header.ignored().find(|title| header.resembles(title) == Some(field.key()));
             let remedy = near.map_or("a table needs `travel_time`, and `frequency` or `headway`".into(), |title| {
                 format!("did you mean {} to be `{}`?", quoted(title), field.key())
             });
-            Err(Error::new(format!("the header has no `{}` column", field.key()), remedy))?;
+            return Err(Error::new(format!("the header has no `{}` column", field.key()), remedy));
         }
         Ok(header)
+    }
+
+    /// Adopts a row that holds only units, as some tables have under their header. False if it is no such row.
+    pub fn take_units(&mut self, row: &[Cell]) -> bool {
+        let stated =
+            |column: &Column| match row.get(column.position).map(Cell::text).filter(|_| column.field.is_numeric()) {
+                Some(text) if text.starts_with(|c: char| c.is_ascii_digit()) && !text.starts_with("1/") => None,
+                text => quantity::unit(column.field, &words(&text.unwrap_or_default())),
+            };
+        let units: Option<Vec<Unit>> = self.columns.iter().map(stated).collect();
+        let Some(units) = units.filter(|units| units.iter().any(|&unit| unit != Unit::Unstated)) else { return false };
+        self.columns
+            .iter_mut()
+            .zip(units)
+            .filter(|pair| pair.1 != Unit::Unstated)
+            .for_each(|(column, unit)| column.unit = unit);
+        true
     }
 
     pub fn column(&self, field: Field) -> Option<Column> {

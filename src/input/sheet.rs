@@ -123,7 +123,7 @@ fn stored(data: Data) -> Option<Stored> {
         Data::Float(number) => Stored::Number(number),
         Data::DateTime(moment) => {
             let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
-            let date = (moment.as_f64() >= 2.0).then(|| format!("{year}-{month:02}-{day:02} ")).unwrap_or_default();
+            let date = if moment.as_f64() >= 2.0 { format!("{year}-{month:02}-{day:02} ") } else { Default::default() };
             let time = (moment.as_f64().fract() != 0.0 || date.is_empty())
                 .then(|| format!("{hour:02}:{minute:02}:{second:02}"));
             Stored::Serial(moment.as_f64(), (date + &time.unwrap_or_default()).into())

@@ -78,9 +78,13 @@ pub fn scenarios(sheet: &Sheet, place: &str, name: &str, warnings: &mut Warnings
             Some(note) if in_footer => {
                 warnings.push(format!("{place}, row {row}: the note {} is passed over", quoted(&note.text())))
             }
+            _ if row == last_data_row && previous > header_row && reader.is_total(cells) => {
+                warnings.push(format!("{place}, row {row}: the row of totals is passed over"));
+            }
+            _ if previous == header_row && reader.header.take_units(cells) => {}
             _ => reader.row(row, cells),
         }
-        previous = row;
+        previous = row.max(header_row);
         ControlFlow::Continue(())
     });
     if reader.groups.is_empty() {
@@ -136,6 +140,17 @@ fn list(text: &str) -> Vec<&str> {
 }
 
 impl Reader {
+    /// Whether the row's first text calls it a total, and it does not name both a scenario and a line.
+    fn is_total(&self, cells: &[Cell]) -> bool {
+        let label = cells.iter().map(Cell::text).find(|text| !text.is_empty()).unwrap_or_default().to_lowercase();
+        let is_named = |column: Column| cells.get(column.position).is_some_and(|cell| !cell.is_blank());
+        let names = [Field::Scenario, Field::Line]
+            .into_iter()
+            .filter_map(|field| self.header.column(field))
+            .filter(|&column| is_named(column));
+        names.count() < 2 && matches!(label.trim_end_matches(':'), "total" | "totals" | "sum" | "grand total")
+    }
+
     fn row(&mut self, row: u64, cells: &[Cell]) {
         let name = self.header.column(Field::Scenario).and_then(|column| cells.get(column.position)).map(Cell::text);
         // A blank name continues the scenario above, as merged cells leave it.

@@ -198,8 +198,9 @@ impl<'a> Tree<'a> {
 }
 
 pub fn json_error(cause: &serde_json::Error) -> Error {
+    // A record of JSON Lines is parsed by itself, so its own line number would always be 1.
     Error::new(
-        format!("invalid JSON: {cause}"),
+        format!("invalid JSON: {cause}").replace("at line 1 column", "at column"),
         "correct the syntax; JSON has no comments, trailing commas, NaN or Infinity",
     )
 }

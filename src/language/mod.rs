@@ -16,7 +16,7 @@ use crate::program::Tape;
 use source::{Diagnostic, Sources};
 
 /// Room for the deepest nesting that the parser and the builder allow, whatever the caller's stack.
-const STACK_BYTES: usize = 256 << 20;
+const STACK_BYTES: usize = 128 << 20;
 
 /// A model and its data, parsed and with every name resolved.
 #[derive(Debug)]

@@ -41,7 +41,7 @@ fn most(values: impl IntoIterator<Item = f64>) -> f64 {
 
 /// Each figure's file name, and its SVG at the given width.
 pub fn all(overview: &Overview, width: f64) -> Vec<(&'static str, String)> {
-    let Overview { scenario, sweep, solution, .. } = overview;
+    let Overview { scenario, drawn: sweep, solution, .. } = overview;
     let optimum = Characterisation::new(scenario, Regime::Optimum);
     let charts = [
         ("price-of-anarchy", price_of_anarchy(sweep)),
@@ -253,11 +253,9 @@ fn convergence(histories: &[History], cost: f64, demand: f64) -> Chart {
     const FLOOR: f64 = 1e-16;
     let error = |objective: f64| ((objective - cost).abs() / if cost > 0.0 { cost } else { 1.0 }).max(FLOOR);
     let line = |(number, history): (usize, &History)| {
-        curve(
-            &history.name,
-            distinct_pen(number),
-            history.objectives.iter().enumerate().map(|(step, &objective)| (step as f64, error(objective))),
-        )
+        let points = history.objectives.iter().enumerate().map(|(step, &objective)| (step as f64, error(objective)));
+        // The dots show a solve whose start was already optimal, which has no line.
+        [curve(&history.name, distinct_pen(number), points.clone()), dots("", pen(number), false, points)]
     };
     let steps = most(histories.iter().map(|history| history.objectives.len() as f64 - 1.0));
     let top = most(histories.iter().flat_map(|history| &history.objectives).map(|&objective| error(objective)));
@@ -265,6 +263,6 @@ fn convergence(histories: &[History], cost: f64, demand: f64) -> Chart {
         title: format!("Convergence of the engine at a demand of {}", significant(demand, 6)),
         x: Axis::linear("Step", 0.0, steps.max(8.0)),
         y: Axis::logarithmic("Error in cost (share of optimum)", FLOOR / 3.0, (3.0 * top).max(3.0)),
-        series: histories.iter().enumerate().map(line).collect(),
+        series: histories.iter().enumerate().flat_map(line).collect(),
     }
 }

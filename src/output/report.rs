@@ -16,7 +16,7 @@ fn table(table: &Table) -> String {
     let row = |tag: &str, cells: &[String]| {
         let cell = |(position, text): (usize, &String)| {
             let class = match position < table.text_columns {
-                true if text.len() > 20 => r#" class="text long""#,
+                true if text.len() > 24 => r#" class="text long""#,
                 true => r#" class="text""#,
                 false => "",
             };

@@ -77,8 +77,9 @@ fn conjugate_gradients(gradient: &[f64], noise: f64, hessian_times: impl Fn(&[f6
     let size = gradient.len();
     let times = |vector: &DVector<f64>| DVector::from_vec(hessian_times(vector.as_slice()));
     // Two probes with alternating signs estimate the diagonal, exactly so for a separable problem.
-    let probe =
-        |period: usize| times(&DVector::from_fn(size, |k, _| if k / period % 2 == 0 { 1.0 } else { -1.0 })).abs();
+    let probe = |period: usize| {
+        times(&DVector::from_fn(size, |k, _| if (k / period).is_multiple_of(2) { 1.0 } else { -1.0 })).abs()
+    };
     let diagonal = probe(1).sup(&probe(2));
     let floor = (1e-14 * diagonal.amax()).max(noise);
     let precondition =

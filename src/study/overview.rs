@@ -13,6 +13,8 @@ const POINTS: usize = 241;
 pub struct Overview {
     pub scenario: Scenario,
     pub sweep: Sweep,
+    /// The part of the sweep that the figures show.
+    pub drawn: Sweep,
     pub solution: Solution,
     pub verification: Verification,
     /// One for each formulation of the optimum.
@@ -34,8 +36,17 @@ impl Overview {
         (from, to): (Option<f64>, Option<f64>),
         options: &Options,
     ) -> Result<Self> {
-        let sweep = sweep(scenario, from, to, POINTS)?;
-        let telling = sweep.peak.map_or(sweep.from.midpoint(sweep.to), |peak| peak.demand);
+        let whole = sweep(scenario, from, to, 2)?;
+        // A walk's upper threshold can lie a thousand times farther out than everything worth seeing.
+        let entries = whole.thresholds.equilibrium.iter().map(|threshold| threshold.lower);
+        let last = entries.chain(whole.peak.map(|peak| peak.demand)).fold(scenario.demand().max(whole.from), f64::max);
+        let end = if to.is_none() && last > 0.0 && scenario.saturation().is_infinite() {
+            whole.to.min(2.0 * last)
+        } else {
+            whole.to
+        };
+        let drawn = sweep(scenario, from, Some(end), POINTS)?;
+        let telling = drawn.peak.map_or(drawn.from.midpoint(end), |peak| peak.demand);
         let scenario = if has_demand { scenario.clone() } else { scenario.with_demand(telling)? };
 
         let steps = Arc::new(Mutex::new(Vec::new()));
@@ -56,6 +67,6 @@ impl Overview {
             .map(|route| history(&route.name))
             .filter(|history| !history.objectives.is_empty())
             .collect();
-        Ok(Self { solution: solve(&scenario), scenario, sweep, verification, histories })
+        Ok(Self { solution: solve(&scenario), scenario, sweep: whole, drawn, verification, histories })
     }
 }

@@ -3,7 +3,7 @@
 use jiff::civil::Date;
 use rustc_hash::FxHashMap;
 
-use super::feed::Feed;
+use super::feed::{Feed, whole};
 use super::time::{Period, parse_date};
 use crate::error::{Error, Result};
 use crate::input::Warnings;
@@ -32,10 +32,11 @@ impl Calendar {
             "sunday",
         ];
         feed.optional_rows("calendar.txt", columns, warnings, |[service, start, end, weekdays @ ..]| {
-            let (start, end) = (parse_date(start).ok()?, parse_date(end).ok()?);
+            let (start, end) = (parse_date(whole(start)).ok()?, parse_date(whole(end)).ok()?);
             calendar.cover(start, end);
             for (runs, (day, _)) in calendar.services.entry(service.into()).or_default().iter_mut().zip(&days) {
-                *runs |= (start..=end).contains(day) && weekdays[day.weekday().to_monday_zero_offset() as usize] == "1";
+                *runs |= (start..=end).contains(day)
+                    && whole(weekdays[day.weekday().to_monday_zero_offset() as usize]) == "1";
             }
             Some(())
         });
@@ -44,13 +45,15 @@ impl Calendar {
             ["service_id", "date", "exception_type"],
             warnings,
             |[service, date, exception]| {
+                let (date, exception) = (whole(date), whole(exception));
                 let (date, added) =
                     (parse_date(date).ok()?, matches!(exception, "1" | "2").then_some(exception == "1")?);
                 if added {
                     calendar.cover(date, date);
                 }
+                let runs = calendar.services.entry(service.into()).or_default();
                 if let Some(day) = days.iter().position(|day| day.0 == date) {
-                    calendar.services.entry(service.into()).or_default()[day] = added;
+                    runs[day] = added;
                 }
                 Some(())
             },
@@ -60,6 +63,10 @@ impl Calendar {
 
     fn cover(&mut self, start: Date, end: Date) {
         self.range = Some(self.range.map_or((start, end), |(first, last)| (first.min(start), last.max(end))));
+    }
+
+    pub fn knows(&self, service: &str) -> bool {
+        self.services.contains_key(service)
     }
 
     /// On which of the period's days a service runs, if on any.

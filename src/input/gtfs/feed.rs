@@ -44,6 +44,11 @@ impl<R: Read> Read for Metered<'_, R> {
     }
 }
 
+/// A whole number without the `.0` that pandas gives it in a column that has blanks.
+pub fn whole(cell: &str) -> &str {
+    cell.strip_suffix(".0").unwrap_or(cell)
+}
+
 fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().to_lowercase()
 }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use super::calendar::Calendar;
-use super::feed::Feed;
+use super::feed::{Feed, whole};
 use super::stops::{Place, Stops};
 use super::time::{DAY, Period, parse_time};
 use crate::error::{Error, Result};
@@ -60,8 +60,9 @@ impl Timetable {
                 .or_insert_with(|| [short, long].into_iter().find(|name| !name.is_empty()).unwrap_or(id).to_owned());
             Ok(())
         })?;
-        let mut trips = IndexMap::default();
+        let (mut trips, mut undated) = (IndexMap::default(), 0);
         feed.rows("trips.txt", ["trip_id", "route_id", "service_id"], 3, |[id, route, service]| {
+            undated += usize::from(!calendar.knows(service));
             if let Some(days) = calendar.days_of(service) {
                 let route =
                     routes.get_index_of(route).unwrap_or_else(|| routes.insert_full(route.into(), route.into()).0);
@@ -69,6 +70,13 @@ impl Timetable {
             }
             Ok(())
         })?;
+        if undated > 0 {
+            warnings.push(format!(
+                "{}, trips.txt: skipped {} whose service is in no calendar",
+                feed.name,
+                counted(undated, "trip")
+            ));
+        }
         let day_starts = period.days().iter().map(|day| day.1).collect();
         let mut timetable = Self { routes, trips, calendar, period, day_starts };
         if !through.is_empty() {
@@ -116,18 +124,17 @@ impl Timetable {
                     text => parse_time(text)
                         .ok_or_else(|| Error::new(format!("cannot read the time {}", quoted(text)), "write HH:MM:SS")),
                 };
-                // pandas saves whole numbers as 1.0 in a column that has blanks.
-                let whole = |text: &str| text.strip_suffix(".0").unwrap_or(text).parse::<u32>().ok();
+
                 trip.calls.push(Call {
-                    sequence: whole(sequence).ok_or_else(|| {
+                    sequence: whole(sequence).parse().map_err(|_| {
                         Error::new(format!("cannot read `stop_sequence` {}", quoted(sequence)), "give a whole number")
                     })?,
                     stop: stops.number(stop).map(|stop| stop as u32),
                     arrival: time(arrival, departure)?,
                     departure: time(departure, arrival)?,
                     distance: distance.parse().unwrap_or(f64::NAN),
-                    pickup: whole(pickup) != Some(1),
-                    drop_off: whole(drop_off) != Some(1),
+                    pickup: whole(pickup) != "1",
+                    drop_off: whole(drop_off) != "1",
                 });
                 Ok(())
             },

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::value::Value;
-use super::{Builder, Built, MAX_WORK, Placement, Scope, Stop, Template, fail};
+use super::{Builder, Built, MAX_RUNS, Placement, Scope, Stop, Template, fail};
 use crate::language::set::Set;
 use crate::language::source::Span;
 use crate::language::syntax::{Clause, Expr, Indexing, Operator, Reduction};
@@ -73,11 +73,11 @@ impl<'a> Builder<'a> {
         let fixed = fixed.collect::<Built<Vec<_>>>()?;
         let (outer, repeats) = (scope.values.len(), scope.repeats);
         let runs = repeats * set.len() as f64;
-        if runs > MAX_WORK as f64 {
+        if runs > MAX_RUNS as f64 {
             return self.too_large(
                 indexing.span,
                 format!("this loop and those around it would run {} times", figure(runs)),
-                MAX_WORK,
+                MAX_RUNS,
             );
         }
         // A condition or a slice may let few members through, so the inner loops cannot count on them all.

@@ -32,8 +32,10 @@ const MAX_EXPLICIT_SUBSETS: usize = 1 << 16;
 const MAX_GRAPH: usize = 30_000_000;
 /// Evaluations of a subexpression: a few seconds' worth.
 const MAX_WORK: usize = 200_000_000;
+/// Runs of a loop's body, counting the loops around it. Each run is several evaluations.
+const MAX_RUNS: usize = 50_000_000;
 /// Subexpressions and definitions under evaluation at once.
-const MAX_DEPTH: usize = 20_000;
+const MAX_DEPTH: usize = 8_000;
 
 /// Why building stopped.
 enum Stop {

@@ -15,21 +15,28 @@ impl Power {
     fn balance(&self, a: f64) -> (f64, f64) {
         let beta = self.beta;
         // In z = ln y the left side is convex and increasing, and at least 1 at this start.
-        let log_a = a.ln();
-        let mut z = log_a.min(0.0);
-        let (mut idle, mut full) = if a < 1.0 { (1.0, (beta * z).exp()) } else { (a.recip(), 1.0) };
+        let start = if a < 1.0 { a.ln() } else { 0.0 };
+        let first = if a < 1.0 { (1.0, (beta * start).exp()) } else { (a.recip(), 1.0) };
+        let ((mut idle, mut full), mut moved) = (first, 0.0);
         for _ in 0..200 {
             let excess = (idle.max(full) - 1.0) + idle.min(full);
             let (slope, curvature) = (idle + beta * full, idle + beta * beta * full);
             // Halley's step, held to twice Newton's.
-            let step = -excess / (slope - (0.5 * excess * curvature / slope).min(0.5 * slope));
-            if step.abs() * beta.max(1.0) < 5e-6 {
-                // The error left is the cube of the step, as is that of these Taylor series.
-                let grown = |term: f64, by: f64| term + term * by * (1.0 + 0.5 * by);
-                return (grown(idle, step), grown(full, beta * step));
+            let step = -excess * slope / (slope * slope - 0.5 * (excess * curvature).min(slope * slope));
+            let size = step.abs() * beta.max(1.0);
+            moved += step;
+            if size < 1e-3 {
+                // This Taylor series of exp is exact to rounding here, and much quicker.
+                let grown =
+                    |term: f64, by: f64| term + term * by * (1.0 + by * (0.5 + by * (1.0 / 6.0 + by * (1.0 / 24.0))));
+                (idle, full) = (grown(idle, step), grown(full, beta * step));
+            } else {
+                (idle, full) = (first.0 * moved.exp(), (beta * (start + moved)).exp());
             }
-            z += step;
-            (idle, full) = ((z - log_a).exp(), (beta * z).exp());
+            // The error that a step leaves is about its cube.
+            if size < 5e-6 {
+                break;
+            }
         }
         (idle, full)
     }
