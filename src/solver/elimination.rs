@@ -33,12 +33,41 @@ pub struct Elimination {
     pub work: usize,
 }
 
+/// First the rows that can pivot on a variable which no later row has, since they cause no fill, as
+/// in a chain or a tree. Then the others, shortest first.
+fn order(jacobian: &[SparseRow], mut rest: Vec<usize>, free: &[bool], mut counts: Vec<u32>) -> Vec<usize> {
+    let entries = |row: usize| jacobian[row].iter().copied().filter(|entry| free[entry.0]);
+    // Once a variable is in one row only, these sums over its rows are that row and its entry there.
+    let mut row_sums = vec![0; free.len()];
+    rest.iter().for_each(|&row| entries(row).for_each(|(j, _)| row_sums[j] += row));
+    let mut floors = vec![None; jacobian.len()];
+    rest.iter().for_each(|&row| floors[row] = Some(THRESHOLD * largest(entries(row).map(|entry| entry.1))));
+    let mut values = vec![0.0; free.len()];
+    rest.iter().for_each(|&row| entries(row).for_each(|(j, value)| values[j] += value));
+    let mut lone: Vec<usize> = (0..free.len()).filter(|&j| counts[j] == 1).collect();
+    let mut first = Vec::new();
+    while let Some(j) = lone.pop() {
+        let row = row_sums[j];
+        if counts[j] == 1 && floors[row].take_if(|floor| values[j].abs() >= *floor).is_some() {
+            first.push(row);
+            for (j, value) in entries(row) {
+                (counts[j], row_sums[j], values[j]) = (counts[j] - 1, row_sums[j] - row, values[j] - value);
+                lone.extend((counts[j] == 1).then_some(j));
+            }
+        }
+    }
+    rest.retain(|&row| floors[row].is_some());
+    rest.sort_by_cached_key(|&row| entries(row).count());
+    [first, rest].concat()
+}
+
 impl Elimination {
-    pub fn new(jacobian: &[SparseRow], mut active: Vec<usize>, free: &[bool]) -> Self {
+    pub fn new(jacobian: &[SparseRow], active: Vec<usize>, free: &[bool]) -> Self {
         let entries = |row: usize| jacobian[row].iter().copied().filter(|entry| free[entry.0]);
+        // For each variable, how many of the rows still to come it occurs in.
         let mut counts = vec![0u32; free.len()];
         active.iter().flat_map(|&row| entries(row)).for_each(|(j, _)| counts[j] += 1);
-        active.sort_by_cached_key(|&row| entries(row).count());
+        let active = order(jacobian, active, free, counts.clone());
 
         let mut pivots: Vec<Pivot> = Vec::new();
         let mut pivot_of = vec![None; free.len()];
@@ -68,6 +97,7 @@ impl Elimination {
             let mut rest: SparseRow =
                 touched.iter().filter_map(|&j| Some((j, dense[j].take().filter(|&value| value != 0.0)?))).collect();
             work += jacobian[row].len();
+            entries(row).for_each(|(j, _)| counts[j] -= 1);
             let most = largest(rest.iter().map(|entry| entry.1));
             let eligible =
                 (0..rest.len()).filter(|&k| rest[k].1.abs() >= THRESHOLD * most && most > DEPENDENT * size.max(1e-3));

@@ -39,6 +39,28 @@ pub fn linear_step(problem: &Problem, local: &Local, merit: &Merit, radius: f64)
         .or_else(|| attempt(1.0, 1.0))
 }
 
+/// Whether the linear variables have a direction that improves the objective and that no bound or row
+/// ever stops. The program is linear along it, so from a feasible point that proves it unbounded.
+pub fn has_ray(problem: &Problem, local: &Local, merit: &Merit) -> bool {
+    let cone = |bounds: Bounds| {
+        let end = |end: f64| if end.is_finite() { 0.0 } else { end };
+        Bounds { lower: end(bounds.lower), upper: end(bounds.upper) }
+    };
+    let limits: Vec<Bounds> =
+        problem.slots.iter().map(|slot| cone(slot.bounds).intersect(region(f64::from(slot.linear)))).collect();
+    let local = Local { row_limits: local.row_limits.iter().copied().map(cone).collect(), ..local.clone() };
+    let mut merit = merit.clone();
+    merit.penalty *= 1e3;
+    solve(problem, &local, &merit, &limits, 1.0).is_some_and(|step| {
+        let ray: Vec<f64> =
+            step.u.iter().map(|&rate| if rate.abs() > LINEAR_RESOLUTION { rate } else { 0.0 }).collect();
+        let size = |row: &SparseRow| row.iter().map(|&(j, slope)| (slope * ray[j]).abs()).sum::<f64>();
+        let holds = |(row, limits): (&SparseRow, &Bounds)| limits.violation(dot(row, &ray)) <= 1e-9 * size(row);
+        let gradient: SparseRow = local.gradient.iter().copied().enumerate().collect();
+        local.jacobian.iter().zip(&local.row_limits).all(holds) && dot(&gradient, &ray) < -1e-6 * size(&gradient)
+    })
+}
+
 /// `None` also if a bound that was left out as far away turns out to matter.
 fn solve(problem: &Problem, local: &Local, merit: &Merit, limits: &[Bounds], zoom: f64) -> Option<Step> {
     let unit = merit.unit(local);

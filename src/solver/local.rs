@@ -10,6 +10,7 @@ use crate::program::{Bounds, SparseRow};
 /// Where a slope is infinite, it is taken this far inside, relative to the variable's scale.
 const NUDGE: f64 = 1e-12;
 
+#[derive(Clone)]
 pub struct Local {
     pub point: Point,
     pub scales: Vec<f64>,

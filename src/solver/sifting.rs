@@ -36,7 +36,7 @@ impl Offers {
                 parked.push((j, costs[j].abs() * if costs[j] < 0.0 { limits.upper } else { -limits.lower }.min(1.0)));
             }
             // As with a family, each run of neighbours offers only its best.
-            let run = (parked.len() / (8 * batch(problem))).max(1);
+            let run = (parked.len() / (8 * parked_batch(problem))).max(1);
             parked =
                 parked.chunks(run).filter_map(|run| run.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1))).collect();
             parked.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -52,7 +52,7 @@ impl Offers {
     /// Takes the best offers that gain more than `floor` into the linear programs.
     pub fn accept(self, problem: &mut Problem, floor: f64) -> Result<(), Failure> {
         let count = batch(problem);
-        for (j, _) in self.parked.into_iter().take(count).filter(|offer| offer.1 > floor) {
+        for (j, _) in self.parked.into_iter().take(parked_batch(problem)).filter(|offer| offer.1 > floor) {
             problem.slots[j].parked = false;
         }
         let new =
@@ -75,6 +75,11 @@ pub fn family_scales(problem: &Problem, local: &Local, x: &[f64]) -> Vec<f64> {
 /// How many columns one round takes in: enough for a new basis.
 fn batch(problem: &Problem) -> usize {
     problem.row_bounds.len().max(16)
+}
+
+/// Stored columns may have to move to their upper bounds in any number, so their rounds grow.
+fn parked_batch(problem: &Problem) -> usize {
+    batch(problem).max(problem.slots.iter().filter(|slot| slot.linear && !slot.parked).count())
 }
 
 /// The linear step, with columns taken in until none could gain more than `enough` says, given the step so far.

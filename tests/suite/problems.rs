@@ -55,6 +55,12 @@ fn quadratic_programs() {
         (1.0 / 6.0, "var a; var b; minimize z: a^2 + (a + b - 1)^2 + (a + 2*b - 1)^2;"),
         // A string of 300 equal steps from 0 to 1.
         (1.0 / 300.0, "var x {0..300}; minimize z: sum {i in 1..300} (x[i] - x[i-1])^2; a: x[0] = 0; b: x[300] = 1;"),
+        // Driving a state from 1 to 0 in 1,000 steps takes equal controls of 1/1000.
+        (
+            1e-3,
+            "var x {0..1000}; var u {1..1000}; minimize z: sum {i in 1..1000} u[i]^2;
+                step {i in 1..1000}: x[i] = x[i-1] - u[i]; a: x[0] = 1; b: x[1000] = 0;",
+        ),
         // The targets i / 100 past 1 are cut off, each by k / 100: the sum of k^2 to 300 is 9,045,050.
         (904.505, "var x {1..400} >= 0, <= 1; minimize z: sum {i in 1..400} (x[i] - i/100)^2;"),
     ]);

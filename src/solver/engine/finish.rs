@@ -2,8 +2,10 @@
 
 use super::{Assessment, Engine};
 use crate::program::Column;
+use crate::solver::linear_step::has_ray;
+use crate::solver::local::{Step, largest};
 use crate::solver::outcome::{Outcome, Status};
-use crate::solver::settings::{DIVERGED_OBJECTIVE, DIVERGED_VARIABLE};
+use crate::solver::settings::{DIVERGED_OBJECTIVE, DIVERGED_VARIABLE, LINEAR_RADIUS};
 
 pub(super) struct Snapshot {
     x: Vec<f64>,
@@ -72,8 +74,14 @@ impl Engine<'_> {
         self.keep_if_best(self.bare_snapshot());
     }
 
-    /// Whether feasible iterates are running off to infinity, or into a pole, with the objective still falling.
-    pub(super) fn has_diverged(&self) -> bool {
+    /// Whether there is a ray, or feasible iterates are running off to infinity, or into a pole, with the objective still falling.
+    pub(super) fn has_diverged(&self, linear: &Step) -> bool {
+        if self.local.is_feasible()
+            && largest(linear.u.iter().copied()) >= LINEAR_RADIUS
+            && has_ray(&self.problem, &self.local, &self.merit)
+        {
+            return true;
+        }
         let point = &self.local.point;
         let runs_off = |((slot, &x), &scale): ((&crate::solver::problem::Slot, &f64), &f64)| {
             let end = if x > 0.0 { slot.bounds.upper } else { slot.bounds.lower };

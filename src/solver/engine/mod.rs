@@ -77,7 +77,7 @@ pub fn solve(program: &Program, limits: &Limits, watch: &mut dyn FnMut(&Iteratio
                 continue;
             }
             return Ok(engine.finish(Status::Optimal, number, Some(assessment)));
-        } else if engine.has_diverged() {
+        } else if engine.has_diverged(&linear) {
             return Ok(engine.finish(Status::Unbounded, number, Some(assessment)));
         } else if number >= MAX_ITERATIONS {
             return Ok(engine.finish(Status::IterationLimit, number, None));

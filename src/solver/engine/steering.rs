@@ -66,7 +66,9 @@ impl Engine<'_> {
     /// The linear step, with the penalty raised as Byrd, Nocedal and Waltz propose until the step
     /// wins a fair share of the feasibility that is to be had.
     pub(super) fn steered_step(&mut self) -> Result<Steered, Failure> {
-        let mut step = self.step_for(&self.merit.clone(), self.radius, GOOD_ENOUGH)?;
+        // A linear program's step is the whole solve, so its sifting runs to the end.
+        let share = if self.problem.is_linear() { 0.0 } else { GOOD_ENOUGH };
+        let mut step = self.step_for(&self.merit.clone(), self.radius, share)?;
         let resolution = 10.0 * LINEAR_RESOLUTION * zoom(self.radius);
         let visibly_infeasible = |local: &Local| local.worst_violation() > resolution;
         let (mut attainable, mut can_be_met) = (0.0, true);
@@ -97,7 +99,7 @@ impl Engine<'_> {
             } else {
                 break;
             }
-            step = self.step_for(&self.merit.clone(), self.radius, GOOD_ENOUGH)?;
+            step = self.step_for(&self.merit.clone(), self.radius, share)?;
         }
         // A penalty far above the multipliers only slows the steps along curved rows.
         let needed = (0..step.multipliers.len())
