@@ -111,7 +111,7 @@ def side_by_side(problem: str, sizes: dict[int, list[str]]) -> None:
 
 def strategies() -> None:
     small = {6: ["ipopt", "trust-constr"], 10: ["ipopt"], 12: ["ipopt"], 14: ["ipopt"]}
-    side_by_side("strategy-flow", small | {size: [] for size in (16, 18, 20, 22, 24, 26, 28)})
+    side_by_side("strategy-flow", small | {size: [] for size in (16, 18, 20, 22, 24, 26)})
 
 
 def large() -> None:

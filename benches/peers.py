@@ -21,76 +21,65 @@ Vector = NDArray[np.float64]
 Solve = Callable[[], Vector]
 
 
-class Data:
-    """A scenario as arrays, with the start that the product's formulations get."""
+class Model:
+    """(8) or (14) as one vectorised CasADi model, from the start that the product's formulations get."""
 
-    def __init__(self, case: Scenario) -> None:
-        self.size = len(case["lines"])
-        self.demand = case["demand"]
-        self.times = np.array([line["travel_time"] for line in case["lines"]])
-        self.nominal = np.array([line["frequency"] for line in case["lines"]])
-        self.saturation = self.nominal * [line["capacity"] for line in case["lines"]]
-        self.start = self.demand * self.saturation / self.saturation.sum()
+    def __init__(self, case: Scenario, problem: str) -> None:
+        self.size, demand = len(case["lines"]), case["demand"]
+        times = np.array([line["travel_time"] for line in case["lines"]])
+        nominal = np.array([line["frequency"] for line in case["lines"]])
+        saturation = nominal * [line["capacity"] for line in case["lines"]]
+        load = demand / saturation.sum()
+        flows = casadi.MX.sym("v", self.size)
+        frequencies = nominal * (1 - (flows / saturation) ** 0.5)
+        if problem == "strategy-flow":
+            masks = np.arange(1, 2**self.size)[:, None]
+            incidence = casadi.DM(sparse.csc_matrix((masks >> np.arange(self.size)) & 1, dtype=float))
+            others = casadi.MX.sym("h", len(masks))
+            waits = others / (incidence @ frequencies)
+            wait = casadi.sum1(waits)
+            self.rows = casadi.vertcat(casadi.sum1(others) - demand, flows - frequencies * (incidence.T @ waits))
+            first, self.lower = np.full(len(masks), demand / len(masks)), np.zeros(self.size + 1)
+        else:
+            wait = others = casadi.MX.sym("alpha")
+            self.rows = casadi.vertcat(casadi.sum1(flows) - demand, flows / frequencies - wait)
+            first = np.array([max(saturation / nominal) * load / (1 - load**0.5)])
+            self.lower = np.r_[0, np.full(self.size, -np.inf)]
+        self.x, self.cost = casadi.vertcat(flows, others), casadi.dot(times, flows) + wait
+        self.start, self.upper = np.r_[load * saturation, first], np.r_[saturation, np.full(len(first), np.inf)]
 
-    def frequencies(self, flows: Any) -> Any:
-        return self.nominal * (1 - (flows / self.saturation) ** 0.5)
 
-    def incidence(self) -> Any:
-        """One row for each strategy and one column for each line."""
-        masks = np.arange(1, 2**self.size)[:, None]
-        return sparse.csc_matrix((masks >> np.arange(self.size)) & 1, dtype=float)
-
-
-def ipopt(data: Data, problem: str) -> Solve:
-    flows = casadi.MX.sym("v", data.size)
-    frequencies = data.frequencies(flows)
-    if problem == "strategy-flow":
-        incidence = casadi.DM(data.incidence())
-        others = casadi.MX.sym("h", incidence.size1())
-        waits = others / (incidence @ frequencies)
-        wait = casadi.sum1(waits)
-        rows = casadi.vertcat(casadi.sum1(others) - data.demand, flows - frequencies * (incidence.T @ waits))
-        first, lower = np.full(others.size1(), data.demand / others.size1()), np.zeros(data.size + 1)
-    else:
-        wait = others = casadi.MX.sym("alpha")
-        rows = casadi.vertcat(casadi.sum1(flows) - data.demand, flows / frequencies - wait)
-        first, lower = np.array([max(data.start / data.frequencies(data.start))]), np.r_[0, np.full(data.size, -np.inf)]
+def ipopt(model: Model) -> Solve:
     # Relaxed bounds would let a flow go below zero, where the model is undefined.
     settings: dict[str, Any] = {"print_level": 0, "sb": "yes", "tol": 1e-9, "bound_relax_factor": 0}
-    model = {"x": casadi.vertcat(flows, others), "f": casadi.dot(data.times, flows) + wait, "g": rows}
-    solver = casadi.nlpsol("peer", "ipopt", model, {"ipopt": settings, "print_time": False, "show_eval_warnings": False})
-    upper = np.r_[data.saturation, np.full(len(first), np.inf)]
-    return lambda: solver(x0=np.r_[data.start, first], lbx=0, ubx=upper, lbg=lower, ubg=0)["x"].full()[: data.size, 0]
+    options: dict[str, Any] = {"ipopt": settings, "print_time": False, "show_eval_warnings": False}
+    solver = casadi.nlpsol("peer", "ipopt", {"x": model.x, "f": model.cost, "g": model.rows}, options)
+    return lambda: solver(x0=model.start, lbx=0, ubx=model.upper, lbg=model.lower, ubg=0)["x"].full()[: model.size, 0]
 
 
-def trust_constr(data: Data, problem: str) -> Solve:
-    """As in the paper: at most 4,000 iterations, tolerances of 1e-8, and no derivatives given."""
-    size, is_strategy = data.size, problem == "strategy-flow"
-    incidence = data.incidence() if is_strategy else None
+def trust_constr(model: Model) -> Solve:
+    """With the paper's limit of 4,000 iterations and tolerances of 1e-8, and with exact derivatives."""
+    duals = casadi.MX.sym("duals", model.rows.size1())
 
-    def waits(x: Vector) -> Any:
-        return x[size:] if incidence is None else x[size:] / (incidence @ data.frequencies(x[:size]))
+    def compiled(expression: Any, *more: Any) -> Callable[..., Any]:
+        function: Any = casadi.Function("part", [model.x, *more], [expression])
+        return lambda *arguments: function(*arguments).full().squeeze()
 
-    def rows(x: Vector) -> Any:
-        frequencies = data.frequencies(x[:size])
-        return x[:size] / frequencies - (waits(x) if incidence is None else incidence.T @ waits(x))
-
-    count = 2**size - 1 if is_strategy else 1
-    first = data.demand / count if is_strategy else max(data.start / data.frequencies(data.start))
-    carried = np.r_[np.full(size, not is_strategy), np.full(count, is_strategy)].astype(float)
-    constraints = [
-        optimize.LinearConstraint(carried, data.demand, data.demand),
-        optimize.NonlinearConstraint(rows, 0 if is_strategy else -np.inf, 0),
-    ]
-    bounds = optimize.Bounds(0, np.r_[data.saturation * (1 - 1e-9), np.full(count, np.inf)], keep_feasible=True)
+    curvature = compiled(casadi.hessian(casadi.dot(duals, model.rows), model.x)[0], duals)
+    slopes = compiled(casadi.jacobian(model.rows, model.x))
+    rows = optimize.NonlinearConstraint(compiled(model.rows), model.lower, 0, jac=slopes, hess=curvature)
+    cost = compiled(model.cost)
+    hessian, gradient = map(compiled, casadi.hessian(model.cost, model.x))
     return lambda: optimize.minimize(
-        lambda x: data.times @ x[:size] + waits(x).sum(),
-        np.r_[data.start, np.full(count, first)],
+        cost,
+        model.start,
+        jac=gradient,
+        hess=hessian,
         method="trust-constr",
-        bounds=bounds,
-        constraints=constraints,
+        bounds=optimize.Bounds(0, model.upper * (1 - 1e-9), keep_feasible=True),
+        constraints=rows,
         options={"maxiter": 4000, "gtol": 1e-8, "xtol": 1e-8},
-    ).x[:size]
+    ).x[: model.size]
 
 
 def main(solver: str, problem: str, path: str) -> None:
@@ -101,7 +90,7 @@ def main(solver: str, problem: str, path: str) -> None:
     with open(path, encoding="utf-8") as file:
         for line in file:
             began = time.perf_counter()
-            solve = prepare(Data(json.loads(line)), problem)
+            solve = prepare(Model(json.loads(line), problem))
             ready = time.perf_counter()
             flows = solve()
             print(json.dumps({"flows": flows.tolist(), "setup": ready - began, "solve": time.perf_counter() - ready}))

@@ -14,8 +14,8 @@ use crate::transit::{Scenario, Solution, Strategy, averaging, solve, strategy};
 
 /// The formulations of the optimum that every verification solves, the strategy route first.
 pub const STANDARD_ROUTES: [&str; 3] = ["strategy-flow", "arc-flow", "arc-flow-inverse"];
-/// With more lines than this, a verification skips the strategy route.
-const STRATEGY_LINES: usize = 28;
+/// With more lines than this a verification would take over a minute, and skips the strategy route.
+const STRATEGY_LINES: usize = 26;
 /// The tolerance of the routes to the equilibrium, one of which converges only sublinearly.
 const EQUILIBRIUM_TOLERANCE: f64 = 1e-4;
 

@@ -10,8 +10,10 @@ fn stable_words(line: &str) -> Vec<&str> {
 
 /// Runs one command, with an optional `> FILE`, and returns all that it printed.
 fn execute(sandbox: &Sandbox, command: &str, code: i32) -> String {
-    let arguments = command.strip_prefix("commonlines ").or(command.strip_prefix("cargo run --release -- ")).expect(command);
-    let (arguments, file) = arguments.split_once(" > ").map_or((arguments, None), |(arguments, file)| (arguments, Some(file)));
+    let arguments =
+        command.strip_prefix("commonlines ").or(command.strip_prefix("cargo run --release -- ")).expect(command);
+    let (arguments, file) =
+        arguments.split_once(" > ").map_or((arguments, None), |(arguments, file)| (arguments, Some(file)));
     let output = sandbox.run(arguments).exits(code);
     if let Some(file) = file {
         sandbox.write(file, &output.stdout);
@@ -23,7 +25,10 @@ fn execute(sandbox: &Sandbox, command: &str, code: i32) -> String {
 fn every_console_block_prints_what_it_shows() {
     let pages = std::fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let mut commands = 0;
-    for page in pages.filter(|path| path.extension().is_some_and(|extension| extension == "md")).chain([root().join("README.md")]) {
+    for page in pages
+        .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+        .chain([root().join("README.md")])
+    {
         let (sandbox, text) = (Sandbox::new(), std::fs::read_to_string(&page).unwrap());
         for (info, body) in text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
             if let Some((_, file)) = info.split_once("file=") {
@@ -49,7 +54,8 @@ fn every_command_has_an_example_in_its_help_that_runs() {
     let sandbox = Sandbox::new();
     let overview = sandbox.run("--help").exits(0).stdout;
     let listed = overview.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
-    let commands: Vec<_> = listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next()).collect();
+    let commands: Vec<_> =
+        listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next()).collect();
     assert!(commands.len() > 10);
     for command in commands.into_iter().filter(|&command| command != "help") {
         let help = sandbox.run(&format!("{command} --help")).exits(0).stdout;
