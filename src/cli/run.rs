@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::arguments::{Format, SolveArgs};
 use super::{Exit, console};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input;
 use crate::output::{csv, terminal};
 use crate::study::{self, Status};
@@ -28,6 +28,13 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self) -> Result<Exit> {
+        if let Some(scenario) =
+            self.data.iter().find(|path| path.extension().is_some_and(|kind| kind == "toml" || kind == "json"))
+        {
+            let remedy =
+                "to solve a formulation for a scenario, use `commonlines solve SCENARIO --formulation MODEL.mod`";
+            return Err(Error::new("this is a scenario, not AMPL data", remedy).at(scenario.display()));
+        }
         let paths: Vec<_> = std::iter::once(&self.model).chain(&self.data).map(PathBuf::as_path).collect();
         let model =
             console::with_warnings(|warnings| input::model(&self.model.display().to_string(), &paths, warnings))?;

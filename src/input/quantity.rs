@@ -97,9 +97,7 @@ pub fn unit(field: Field, words: &[String]) -> Option<Unit> {
 
 pub fn examples(field: Field) -> &'static str {
     match field {
-        Field::TravelTime | Field::Headway => {
-            "write hours as a number, or a time such as `15 min`, `900 s` or `0:15:00`"
-        }
+        Field::TravelTime | Field::Headway => "write a time such as `15 min`, `0.25 h` or `0:15:00`",
         Field::Frequency => "write vehicles per hour as a number; for minutes between vehicles, use `headway`",
         Field::Demand => "write passengers per hour as a number, or a list such as `100; 200`",
         Field::Capacity => "write passengers per vehicle as a number",

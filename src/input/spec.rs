@@ -95,7 +95,10 @@ impl LineSpec {
     fn build(&self, position: usize, defaults: &Self) -> Result<Line> {
         let missing = |key: &str, remedy: &str| Error::new(format!("`{key}` is missing"), remedy);
         let name = self.name.clone().unwrap_or_else(|| (position + 1).to_string());
-        let time = self.travel_time.ok_or_else(|| missing("travel_time", quantity::examples(Field::TravelTime)))?.value;
+        let time = self
+            .travel_time
+            .ok_or_else(|| missing("travel_time", "give the time in the vehicle, such as `15 min`"))?
+            .value;
         let frequency = match (self.frequency, self.headway) {
             (Some(_), Some(_)) => {
                 return Err(Error::new("both `frequency` and `headway` are given", "keep one of them"));
@@ -134,17 +137,21 @@ impl LineSpec {
         }
     }
 
-    fn doubt(&self, defaults: &Self) -> Option<String> {
-        for (key, time) in [("travel_time", self.travel_time), ("headway", self.headway)] {
-            if let Some(Quantity { value, .. }) = time.filter(|time| time.bare && time.value >= SUSPICIOUS_HOURS) {
-                let value = figure(value);
-                return Some(format!(
-                    "`{key}` {value} is read as hours but looks like minutes; write \"{value} min\", or \"{value} h\" to confirm"
-                ));
-            }
-        }
+    fn doubts(&self, defaults: &Self) -> impl Iterator<Item = String> + use<> {
+        let minutes = |(key, time): (&str, Option<Quantity>)| {
+            let value = figure(time.filter(|time| time.bare && time.value >= SUSPICIOUS_HOURS)?.value);
+            Some(format!(
+                "`{key}` {value} is read as hours but looks like minutes; write \"{value} min\", or \"{value} h\" to confirm"
+            ))
+        };
         let unused_beta = self.model.or(defaults.model).is_none() && self.beta.or(defaults.beta).is_some();
-        unused_beta.then(|| "`beta` has no effect, because `model` is `poisson` unless it is set to `power`".into())
+        let unused_beta = unused_beta
+            .then(|| "`beta` has no effect, because `model` is `poisson` unless it is set to `power`".into());
+        [("travel_time", self.travel_time), ("headway", self.headway)]
+            .map(minutes)
+            .into_iter()
+            .chain([unused_beta])
+            .flatten()
     }
 }
 
@@ -157,9 +164,12 @@ impl Spec {
         };
         let lines = self.lines.iter().enumerate().map(line).collect::<Result<_>>()?;
         let scenario = Scenario::new(&self.name, 0.0, lines).map_err(|error| error.at(&place))?;
-        let mut doubts =
-            self.lines.iter().enumerate().filter_map(|(position, line)| Some((position, line.doubt(&self.defaults)?)));
-        warnings.extend(doubts.by_ref().take(3).map(|(position, doubt)| format!("{}: {doubt}", locate(position))));
+        let mut doubts = self
+            .lines
+            .iter()
+            .enumerate()
+            .flat_map(|(position, line)| line.doubts(&self.defaults).map(move |doubt| (position, doubt)));
+        warnings.extend(doubts.by_ref().take(4).map(|(position, doubt)| format!("{}: {doubt}", locate(position))));
         if doubts.next().is_some() {
             warnings.push(format!("{place}: further lines draw the same kind of warning"));
         }

@@ -78,11 +78,18 @@ pub fn scenarios(sheet: &Sheet, place: &str, name: &str, warnings: &mut Warnings
             Some(note) if in_footer => {
                 warnings.push(format!("{place}, row {row}: the note {} is passed over", quoted(&note.text())))
             }
-            _ if row == last_data_row && previous > header_row && reader.is_total(cells) => {
-                warnings.push(format!("{place}, row {row}: the row of totals is passed over"));
+            _ if previous > header_row && reader.is_total(cells) => {
+                warnings.push(format!("{place}, row {row}: the row of totals or averages is passed over"));
             }
             _ if previous == header_row && reader.header.take_units(cells) => {}
-            _ => reader.row(row, cells),
+            _ => {
+                if cells[0].text().starts_with('#') {
+                    warnings.push(format!(
+                        "{place}, row {row}: the row is read as data; to comment it out, put a space after `#`"
+                    ));
+                }
+                reader.row(row, cells);
+            }
         }
         previous = row.max(header_row);
         ControlFlow::Continue(())
@@ -140,7 +147,7 @@ fn list(text: &str) -> Vec<&str> {
 }
 
 impl Reader {
-    /// Whether the row's first text calls it a total, and it does not name both a scenario and a line.
+    /// Whether the row's first text calls it a total or an average, and it does not name both a scenario and a line.
     fn is_total(&self, cells: &[Cell]) -> bool {
         let label = cells.iter().map(Cell::text).find(|text| !text.is_empty()).unwrap_or_default().to_lowercase();
         let is_named = |column: Column| cells.get(column.position).is_some_and(|cell| !cell.is_blank());
@@ -148,7 +155,8 @@ impl Reader {
             .into_iter()
             .filter_map(|field| self.header.column(field))
             .filter(|&column| is_named(column));
-        names.count() < 2 && matches!(label.trim_end_matches(':'), "total" | "totals" | "sum" | "grand total")
+        names.count() < 2
+            && matches!(label.trim_end_matches(':'), "total" | "totals" | "sum" | "grand total" | "average" | "mean")
     }
 
     fn row(&mut self, row: u64, cells: &[Cell]) {

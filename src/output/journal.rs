@@ -99,7 +99,9 @@ impl Journal {
         let (mut hasher, mut reached, mut journal_bytes) = (Xxh3::new(), None, 0);
         if let (Some(earlier), Some(first)) = (&earlier, lines.next()) {
             if serde_json::from_slice(first).ok().as_ref() != Some(&heading) {
-                return Err(refused("the output was made from other inputs or options"));
+                return Err(refused(
+                    "the output was made from other inputs or options, or from paths that were written differently",
+                ));
             }
             let mut written = BufReader::new(File::open(earlier).map_err(failed)?);
             journal_bytes = first.len();

@@ -135,6 +135,9 @@ fn degenerate_models() {
         (0.0, "var x := 3; var y; minimize z: (x + y - 1)^2;"),
         // The start is a stationary point, and a maximum.
         (-1.0, "var x; minimize z: x^4 - 2*x^2;"),
+        // There the second derivatives vanish too.
+        (-1.0, "var x >= -1, <= 1; minimize z: x^3;"),
+        (1.0, "var x >= -1, <= 1; maximize z: x^4;"),
         (-0.5, "var x; var y; minimize z: x*y; a: x^2 + y^2 <= 1;"),
     ]);
 }

@@ -109,7 +109,17 @@ impl Builder<'_> {
                     .chain(self.bindings.lists.iter().map(|list| list.0));
                 let supplied =
                     supplied.chain(self.bindings.set.iter().map(|set| set.0)).filter(|&name| name != declared.name);
-                let remedy = suggest(&declared.name, supplied, "give it one with `:=`, `default` or a data statement");
+                let supplied: Vec<&str> = supplied.collect();
+                let outside = if supplied.is_empty() {
+                    String::new()
+                } else {
+                    format!("; what is supplied is {}", supplied.join(", "))
+                };
+                let remedy = suggest(
+                    &declared.name,
+                    supplied,
+                    &format!("give it one with `:=`, `default` or a data statement{outside}"),
+                );
                 return fail(span, format!("{} has no value", self.entry_name(entity, member)), remedy);
             }
         };

@@ -265,6 +265,7 @@ impl<'a> Parser<'a> {
                 format!("{} takes {}, not {}", quoted(name.text), counted(entity.arity, "subscript"), subscripts.len());
             return Err(Diagnostic::new(span, cause, "give one subscript in `[ ]` for each index in its declaration"));
         }
+        self.variable_references += usize::from(matches!(entity.kind, Kind::Var(_)));
         Ok((number, subscripts))
     }
 }

@@ -31,6 +31,8 @@ struct Parser<'a> {
     depth: usize,
     /// The commands that were passed over.
     skipped: Vec<&'a str>,
+    /// How many references to variables have been read.
+    variable_references: usize,
 }
 
 /// The first source is a model; the others start in data mode.
@@ -68,6 +70,7 @@ impl<'a> Parser<'a> {
             indices: Vec::new(),
             depth: 0,
             skipped: Vec::new(),
+            variable_references: 0,
         }
     }
 

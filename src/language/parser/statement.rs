@@ -155,7 +155,13 @@ impl Parser<'_> {
         let span = name.span.to(self.previous);
         self.check_assignable(entity, span)?;
         self.expect(":=", "write `let NAME := VALUE;`")?;
+        let before = self.variable_references;
         let value = self.arithmetic()?;
+        if self.variable_references > before && self.skipped.contains(&"solve") {
+            let note =
+                format!("`let {}` follows `solve`, but reads the variables' starts and not a solution", name.text);
+            self.script.notes.extend((!self.script.notes.contains(&note)).then_some(note));
+        }
         self.script.assignments.push(Assignment::Let { indexing, entity, subscripts, value, span });
         self.end_statement()
     }

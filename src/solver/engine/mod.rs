@@ -72,7 +72,9 @@ pub fn solve(program: &Program, limits: &Limits, watch: &mut dyn FnMut(&Iteratio
         let stalled = engine.idle >= PATIENCE || engine.radius < SMALLEST_RADIUS;
         let tolerance = if stalled || engine.idle >= 2 || number >= MAX_ITERATIONS { ACCEPTABLE } else { TARGET };
         if assessment.least_cost.is_some() && assessment.error <= tolerance {
-            if number < MAX_ITERATIONS && engine.escape(&linear, &duals) {
+            if number < MAX_ITERATIONS
+                && (engine.escape(&linear, &duals) || number == 0 && engine.leave_flat_start(&linear))
+            {
                 kind = StepKind::Newton;
                 continue;
             }

@@ -9,6 +9,7 @@ use crate::solver::outcome::{Failure, StepKind};
 use crate::solver::problem::Point;
 use crate::solver::settings::{ACCEPTABLE, FIRST_RADIUS, LARGEST_NEWTON_RADIUS, LARGEST_RADIUS, SNAP};
 use crate::solver::sifting::sifted_step;
+use crate::solver::start::scatter;
 
 /// Ratios of the actual to the predicted fall in merit.
 const GOOD: f64 = 0.7;
@@ -138,24 +139,52 @@ impl Engine<'_> {
         Ok((kind, trial.x))
     }
 
+    /// A fall in merit that is worth leaving a checked point for.
+    fn worthwhile(&self) -> f64 {
+        ACCEPTABLE * self.merit.objective_scale(&self.local) + 100.0 * self.merit.noise(&self.local)
+    }
+
+    /// Takes the step if it leads to a feasible point that is clearly better.
+    fn jump(&mut self, step: &Step, radius: f64) -> bool {
+        let trial = self.try_newton(step, 0.0).filter(|trial| trial.fall > self.worthwhile());
+        let reached =
+            trial.and_then(|trial| self.problem.point(trial.x).ok()).map(|point| Local::new(&self.problem, point));
+        let Some(local) = reached.filter(Local::is_feasible) else { return false };
+        (self.local, self.idle, self.least_error) = (local, 0, f64::INFINITY);
+        (self.radius, self.newton_radius) = (radius.min(1.0), radius.min(1.0));
+        true
+    }
+
     /// Leaves a point that passes the first-order check, if second derivatives show a better one:
     /// a saddle, or a slope too gentle for the variable's scale.
     pub(super) fn escape(&mut self, linear: &Step, duals: &[f64]) -> bool {
-        let worthwhile = ACCEPTABLE * self.merit.objective_scale(&self.local) + 100.0 * self.merit.noise(&self.local);
-        for radius in [1e12, 1.0, 1e-2].into_iter().filter(|_| !self.problem.is_linear()) {
-            let (step, predicted) = newton_step(&self.problem, &self.local, &self.merit, linear, duals, radius);
-            if predicted <= worthwhile {
+        for radius in [1e12, 1.0, 1e-2] {
+            if self.problem.is_linear() {
                 break;
             }
-            let trial = self.try_newton(&step, predicted).filter(|trial| trial.fall > worthwhile);
-            let reached =
-                trial.and_then(|trial| self.problem.point(trial.x).ok()).map(|point| Local::new(&self.problem, point));
-            if let Some(local) = reached.filter(Local::is_feasible) {
-                (self.local, self.idle, self.least_error) = (local, 0, f64::INFINITY);
-                (self.radius, self.newton_radius) = (radius.min(1.0), radius.min(1.0));
+            let (step, predicted) = newton_step(&self.problem, &self.local, &self.merit, linear, duals, radius);
+            if predicted <= self.worthwhile() {
+                break;
+            } else if self.jump(&step, radius) {
                 return true;
             }
         }
         false
+    }
+
+    /// At the default start of zero, x^3 or x y z has neither slope nor curvature to show the way
+    /// down. A start that passes the check untouched is therefore also compared with a few neighbours.
+    pub(super) fn leave_flat_start(&mut self, linear: &Step) -> bool {
+        (0..8).any(|attempt: usize| {
+            let sign = |j: usize| if scatter(j * (attempt / 2)) < 0.7 { 1.0 } else { -1.0 } * [1.0, -1.0][attempt % 2];
+            let moves = self
+                .problem
+                .slots
+                .iter()
+                .enumerate()
+                .map(|(j, slot)| if slot.linear { 0.0 } else { sign(j) * scatter(j + attempt) });
+            let step = Step { u: moves.collect(), ..linear.clone() };
+            self.jump(&step, 1.0)
+        })
     }
 }
