@@ -72,9 +72,10 @@ pub fn scenarios(sheet: &Sheet, place: &str, name: &str, warnings: &mut Warnings
         in_footer |= row > last_data_row.max(header_row)
             && (row > previous + 1 || lone.is_some_and(|cell| cell.text().contains(' ')));
         let comment = cells[0].text().starts_with('#') && (lone.is_some() || cells[0].text().starts_with("# "));
+        let rule = cells.iter().all(|cell| cell.text().chars().all(|c| matches!(c, '-' | '–' | '—' | '=' | ':')));
         let repeated = cells.iter().map(Cell::text).eq(reader.header.titles.iter().map(String::as_str));
         match lone {
-            _ if row <= header_row || repeated || comment => {}
+            _ if row <= header_row || repeated || comment || rule => {}
             Some(note) if in_footer => {
                 warnings.push(format!("{place}, row {row}: the note {} is passed over", quoted(&note.text())))
             }

@@ -85,7 +85,7 @@ fn headers_units_and_layout_change_nothing() {
         "Demand (pax/h),BETA, Model ,Capacity,Headway_min,Travel time (min),Line,Scenario\n22500.5,0.5,Power,1200,3.75,15,Métro,Gare\n,,,,6,30,Bus – 7,\n",
         "scenario,line,travelTime,frequency,headway,capacity,model,beta,demand\nGare,Métro,900 s,16 veh/h,NA,1200,power,.5,22500.5\nGare,Bus – 7,0:30:00,,6 min\n",
         "scenario,line,travel_time,frequency,capacity,model,beta,demand\n,,min,veh/h,pax,,-,pax/h\nGare,Métro,15,16,1200,power,0.5,22500.5\nGare,Bus – 7,30,10\nTotal,,45,26\nMean,,22.5,13\n",
-        "Corridors, 2026\n\nscenario,line,travel_time,frequency,capacity,model,beta,demand\n,,,,,,,\nGare,,,,1200,power,0.5,22500.5\n\nGare,Métro,0.25,16\nGare,Bus – 7,0.5,10\n\nSource: our own counts\n",
+        "Corridors, 2026\n\nscenario,line,travel_time,frequency,capacity,model,beta,demand\n,,,,,,,\n,,-,-,-,,-,-\nGare,,,,1200,power,0.5,22500.5\n\nGare,Métro,0.25,16\nGare,Bus – 7,0.5,10\n\nSource: our own counts\n",
     ] {
         assert_same("t.csv", text);
     }
