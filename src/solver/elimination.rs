@@ -38,12 +38,12 @@ pub struct Elimination {
 fn order(jacobian: &[SparseRow], mut rest: Vec<usize>, free: &[bool], mut counts: Vec<u32>) -> Vec<usize> {
     let entries = |row: usize| jacobian[row].iter().copied().filter(|entry| free[entry.0]);
     // Once a variable is in one row only, these sums over its rows are that row and its entry there.
-    let mut row_sums = vec![0; free.len()];
-    rest.iter().for_each(|&row| entries(row).for_each(|(j, _)| row_sums[j] += row));
+    let (mut row_sums, mut values) = (vec![0; free.len()], vec![0.0; free.len()]);
     let mut floors = vec![None; jacobian.len()];
-    rest.iter().for_each(|&row| floors[row] = Some(THRESHOLD * largest(entries(row).map(|entry| entry.1))));
-    let mut values = vec![0.0; free.len()];
-    rest.iter().for_each(|&row| entries(row).for_each(|(j, value)| values[j] += value));
+    for &row in &rest {
+        entries(row).for_each(|(j, value)| (row_sums[j], values[j]) = (row_sums[j] + row, values[j] + value));
+        floors[row] = Some(THRESHOLD * largest(entries(row).map(|entry| entry.1)));
+    }
     let mut lone: Vec<usize> = (0..free.len()).filter(|&j| counts[j] == 1).collect();
     let mut first = Vec::new();
     while let Some(j) = lone.pop() {

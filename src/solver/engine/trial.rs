@@ -158,10 +158,10 @@ impl Engine<'_> {
     /// Leaves a point that passes the first-order check, if second derivatives show a better one:
     /// a saddle, or a slope too gentle for the variable's scale.
     pub(super) fn escape(&mut self, linear: &Step, duals: &[f64]) -> bool {
+        if self.problem.is_linear() {
+            return false;
+        }
         for radius in [1e12, 1.0, 1e-2] {
-            if self.problem.is_linear() {
-                break;
-            }
             let (step, predicted) = newton_step(&self.problem, &self.local, &self.merit, linear, duals, radius);
             if predicted <= self.worthwhile() {
                 break;
