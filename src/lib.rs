@@ -26,9 +26,26 @@
 //! assert!((run.variable("v", "express").unwrap() - 61.54).abs() < 0.01);
 //! # Ok::<(), commonlines::Error>(())
 //! ```
+//!
+//! # Everything that the command line does
+//!
+//! | Command | Here |
+//! |---|---|
+//! | Any, on a file | [`Case::read`] loads a stop or a network, and [`Source`] one in memory |
+//! | `solve` | [`Case::solve`], [`Case::solve_with`] |
+//! | `verify` | [`Case::verify`], [`Case::verify_all_demands`] |
+//! | `sweep`, `plot`, `report` | [`Case::sweep`], [`Case::plot`], [`Case::report`] |
+//! | `run`, `inspect` | [`Formulation::read`], then [`Formulation::run`] or [`Formulation::inspect`] |
+//! | `refute` | [`Formulation::refute`] |
+//! | `batch` | [`Batch::solve`] in memory, [`Batch::write`] to a file |
+//! | `gtfs` | [`Gtfs`] |
+//! | `--format` | [`Render`] |
+//!
+//! Nothing is printed. Warnings, progress and interruption go through the [`Options`].
 
 #![warn(missing_docs)]
 
+mod api;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
@@ -44,12 +61,32 @@ mod study;
 mod text;
 mod transit;
 
+pub use api::{
+    Batch, BatchFormat, BatchOutput, Case, Gtfs, Imported, Plot, Records, Render, Report, Search,
+    Source, Swept,
+};
 #[doc(hidden)]
-pub use cli::command_line;
+pub use cli::{command_line, command_line_with};
 pub use error::Error;
+pub use input::gtfs::Pair;
+pub use input::{Rows, TripFile};
+pub use network::{
+    Assignment as NetworkAssignment, LineFlows, Regime, Solution as NetworkSolution,
+    Status as NetworkStatus,
+};
+pub use output::figures::Drawing;
+#[doc(hidden)]
+pub use output::file::{check_not_input, write as write_file};
+pub use output::grid::{Cell, Frame};
+pub use output::records::Tally;
+pub use study::batch::{Record, Rejection};
+pub use study::case::Solved;
+pub use study::network::sweep::{Point as NetworkPoint, Sweep as NetworkSweep};
+pub use study::refute::{Model as FrequencyModel, Refutation};
+pub use study::sweep::{Peak, Point, State, Sweep};
 pub use study::{
-    Algorithm, Check, EquilibriumRoutes, Formulation, Options, Route, Run, Status, Verification,
-    verify,
+    Algorithm, AllDemands, Check, Data, EquilibriumRoutes, Formulation, Inspection, Message,
+    Options, Progress, Route, Run, Status, Verification, verify,
 };
 pub use transit::characterisation::Threshold;
 pub use transit::{Assignment, Line, Scenario, Solution, Strategy, solve};

@@ -1,21 +1,14 @@
 //! Arguments that several commands share.
 
-use std::io::IsTerminal;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use serde::Serialize;
 
-use super::console;
+use super::{Exit, console};
+use crate::api::{Case, Render};
 use crate::error::Result;
-use crate::input;
-use crate::output::tables::Table;
-use crate::output::{csv, json, model, terminal};
-use crate::study::{Algorithm, Formulation, Iteration, Options};
-use crate::text::{grouped, printable, significant};
-use crate::transit::Scenario;
+use crate::study::{Algorithm, Options};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Format {
@@ -25,23 +18,13 @@ pub enum Format {
 }
 
 impl Format {
-    pub fn print<T: Serialize>(
-        self,
-        result: &T,
-        table: impl Fn(&T) -> String,
-        csv: impl Fn(&T) -> String,
-    ) -> Result<()> {
-        let text = match self {
-            Self::Table => table(result),
-            Self::Json => json(result),
-            Self::Csv => csv(result),
-        };
-        console::print(&text).map(drop)
-    }
-
-    /// For a result that is one table.
-    pub fn print_table(self, result: &impl Serialize, table: &Table) -> Result<()> {
-        self.print(result, |_| terminal::table(table) + "\n", |_| csv::table(table))
+    pub fn print(self, result: &impl Render) -> Result<Exit> {
+        console::print(&match self {
+            Self::Table => result.text(),
+            Self::Json => result.json(),
+            Self::Csv => result.csv(),
+        })?;
+        Ok(Exit::when(result.is_success()))
     }
 }
 
@@ -55,9 +38,9 @@ pub struct ScenarioArgs {
 }
 
 impl ScenarioArgs {
-    pub fn read(&self) -> Result<Scenario> {
-        console::with_warnings(|warnings| input::single(&self.scenario, warnings))?
-            .at_demand(self.demand)
+    /// The case under `--demand`, if that was given.
+    pub fn at_demand(&self, case: Case) -> Result<Case> {
+        self.demand.map_or(Ok(case.clone()), |demand| case.with_demand(demand))
     }
 }
 
@@ -128,22 +111,6 @@ pub fn tolerance(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "expected a number between 0 and 1, such as 1e-6".into())
 }
 
-/// Reads formulations, and passes on what they have to say.
-pub fn formulations(names: &[String]) -> Result<Vec<Formulation>> {
-    let formulations = console::with_warnings(|warnings| input::formulations(names, warnings))?;
-    formulations
-        .iter()
-        .flat_map(|formulation| formulation.script().notes())
-        .for_each(|note| console::note(note));
-    Ok(formulations)
-}
-
-/// A verification runs these anyway, so naming one adds nothing.
-pub fn without_standard(mut formulations: Vec<Formulation>) -> Vec<Formulation> {
-    formulations.retain(|formulation| !crate::study::STANDARD_ROUTES.contains(&formulation.name()));
-    formulations
-}
-
 impl EngineArgs {
     pub fn options(&self) -> Options {
         Options {
@@ -155,34 +122,15 @@ impl EngineArgs {
                 Method::Conic => Some(Algorithm::Conic),
                 Method::Linearise => Some(Algorithm::Linearise),
             },
-            ..Options::default()
+            ..console::options()
         }
     }
 }
 
 impl SolveArgs {
-    /// Runs solves with Ctrl-C caught, and with the trace or, on a terminal, a progress line.
-    pub fn watch<T>(&self, work: impl FnOnce(Options) -> T) -> T {
-        let mut options = self.engine.options();
+    /// Catches Ctrl-C from here on, and adds the trace or, on a terminal, a progress line.
+    pub fn watched(&self, options: Options) -> Options {
         console::catch_interrupt(options.interrupt.clone());
-        if self.trace {
-            options.watcher = Some(Arc::new(|name: &str, step: &Iteration| {
-                console::say(&model::trace(name, step))
-            }));
-        } else if std::io::stderr().is_terminal() {
-            let line = console::progress_line();
-            options.watcher = Some(Arc::new(move |name: &str, step: &Iteration| {
-                line(&|| {
-                    let (objective, columns) =
-                        (significant(step.objective, 10), grouped(step.columns));
-                    format!(
-                        "{}: step {}, objective {objective}, {columns} columns in hand",
-                        printable(name),
-                        step.number
-                    )
-                })
-            }));
-        }
-        work(options)
+        if self.trace { options.with_trace(console::say) } else { console::with_line(options) }
     }
 }

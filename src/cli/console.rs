@@ -1,39 +1,42 @@
 //! Standard output, standard error and Ctrl-C.
 
-use std::io::{self, Write};
-use std::sync::Arc;
+use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use itertools::Itertools;
 
 use crate::error::{Error, Result};
-use crate::input::Warnings;
+use crate::output::{model, network};
+use crate::study::{Message, Options};
 use crate::text::printable;
 
-/// False if the reader has gone, as `head` does, which is no error.
-pub fn print(text: &str) -> Result<bool> {
+/// The one line of progress, on standard error if that is a terminal. It gives way to other text.
+static PROGRESS: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
+
+/// It is no error if the reader has gone, as `head` does.
+pub fn print(text: &str) -> Result<()> {
     stream(|out| out.write_all(text.as_bytes()))
 }
 
 /// Like [`print`], for text that is written piece by piece.
-pub fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<bool> {
+pub fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    clear_progress();
     let mut out = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
-        Ok(()) => Ok(true),
-        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(false),
-        Err(cause) => Err(Error::unwritable("standard output", cause)),
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::unwritable("standard output", cause))
+        }
+        _ => Ok(()),
     }
 }
 
 /// Lines on standard error. If that is closed, there is nowhere left to complain.
 pub fn say(text: &str) {
-    writeln!(io::stderr(), "{}", text.split('\n').map(printable).join("\n")).ok();
-}
-
-pub fn warn(warning: &str) {
-    say(&format!("warning: {}", printable(warning)));
+    PROGRESS
+        .suspend(|| writeln!(io::stderr(), "{}", text.split('\n').map(printable).join("\n")).ok());
 }
 
 pub fn note(note: &str) {
@@ -41,38 +44,67 @@ pub fn note(note: &str) {
 }
 
 pub fn error(error: &Error) {
+    clear_progress();
     say(&format!("error: {error}"));
 }
 
-/// A line on standard error that shows the latest message, and is cleared when it is dropped.
-/// Quick work stays silent.
-pub fn progress_line() -> impl Fn(&dyn Fn() -> String) + Send + Sync {
-    let style = ProgressStyle::with_template("{elapsed} {wide_msg}")
-        .unwrap_or_else(|_| ProgressStyle::default_spinner());
-    let line = ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
-    move |message| {
-        if line.elapsed() > Duration::from_millis(500) {
-            line.set_message(message());
+/// Default options, with their messages on standard error.
+pub fn options() -> Options {
+    Options::default().with_messages(|message| match message {
+        Message::Warning(warning) => say(&format!("warning: {warning}")),
+        Message::Note(text) => note(&text),
+    })
+}
+
+fn show_progress(template: &str) {
+    PROGRESS.set_style(
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+    );
+    PROGRESS.set_draw_target(ProgressDrawTarget::stderr());
+}
+
+pub fn clear_progress() {
+    PROGRESS.finish_and_clear();
+    PROGRESS.set_draw_target(ProgressDrawTarget::hidden());
+}
+
+/// On a terminal, shows the latest step or round of each solve. Quick work stays silent.
+pub fn with_line(options: Options) -> Options {
+    fn show(message: impl FnOnce() -> String) {
+        if PROGRESS.elapsed() > Duration::from_millis(500) {
+            if PROGRESS.is_hidden() {
+                show_progress("{elapsed} {wide_msg}");
+            }
+            PROGRESS.set_message(message());
         }
+    }
+    if !io::stderr().is_terminal() {
+        return options;
+    }
+    PROGRESS.reset();
+    Options {
+        watcher: Some(Arc::new(|name, step| show(|| model::progress(name, step)))),
+        round_watcher: Some(Arc::new(|round| show(|| network::summary::progress(round)))),
+        ..options
     }
 }
 
-/// Runs a reader and shows its warnings, which may explain an error that follows.
-pub fn with_warnings<T>(read: impl FnOnce(&mut Warnings) -> Result<T>) -> Result<T> {
-    let mut warnings = Warnings::new();
-    let outcome = read(&mut warnings);
-    warnings.iter().unique().for_each(|warning| warn(warning));
-    outcome
-}
-
-/// A bar that counts `things` on standard error, if that is a terminal, and then clears itself.
-pub fn progress_bar(total: usize, things: &str) -> ProgressBar {
-    let template =
-        format!("{{wide_bar}} {{human_pos}}/{{human_len}} {things}, {{eta}} left{{msg}}");
-    let style = ProgressStyle::with_template(&template);
-    ProgressBar::new(total as u64)
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-        .with_finish(ProgressFinish::AndClear)
+/// On a terminal, shows a bar that counts scenarios or demands.
+pub fn with_bar(options: Options) -> Options {
+    if !io::stderr().is_terminal() {
+        return options;
+    }
+    options.with_progress(|progress| {
+        if PROGRESS.is_hidden() {
+            // What a resumed run had done must not count towards the pace.
+            PROGRESS.set_position(progress.done as u64);
+            PROGRESS.reset_eta();
+            show_progress("{wide_bar} {human_pos}/{human_len} {msg}, {eta} left");
+        }
+        PROGRESS.set_length(progress.total as u64);
+        PROGRESS.set_message(progress.things);
+        PROGRESS.set_position(progress.done as u64);
+    })
 }
 
 /// The first Ctrl-C sets the flag, so that the work can end tidily. The second ends the process.

@@ -3,7 +3,7 @@
 use super::arguments::Format;
 use super::{Exit, console};
 use crate::error::Result;
-use crate::output::tables::Table;
+use crate::output::grid::Grid;
 use crate::study::{BUILT_IN, Formulation};
 
 /// List the built-in formulations, or print one to start from
@@ -17,28 +17,21 @@ pub struct Formulations {
     format: Format,
 }
 
-#[derive(serde::Serialize)]
-struct Listed {
-    name: &'static str,
-    summary: &'static str,
-}
-
 impl Formulations {
     pub fn execute(self) -> Result<Exit> {
         if let Some(name) = self.name {
             let position =
                 Formulation::built_in_position(name.strip_suffix(".mod").unwrap_or(&name))?;
-            return console::print(BUILT_IN[position].1).map(|_| Exit::Done);
+            return console::print(BUILT_IN[position].1).map(|()| Exit::Done);
         }
-        let listed = BUILT_IN.map(|(name, text)| Listed {
-            name,
-            summary: text.lines().next().unwrap_or_default().trim_start_matches("# "),
-        });
-        let table = Table::new(
-            2,
-            ["name", "summary"],
-            listed.iter().map(|one| vec![one.name.into(), one.summary.into()]),
-        );
-        self.format.print_table(&listed, &table).map(|()| Exit::Done)
+        self.format.print(&Grid::frame(|grid| {
+            grid.header(["name", "summary"]);
+            for (name, text) in BUILT_IN {
+                grid.text_row([
+                    name,
+                    text.lines().next().unwrap_or_default().trim_start_matches("# "),
+                ]);
+            }
+        }))
     }
 }

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::arguments::{ScenarioArgs, formulations, setting};
+use super::arguments::{ScenarioArgs, setting};
 use super::{Exit, console};
+use crate::api::{Case, Render};
 use crate::error::Result;
-use crate::output::{json, model};
 use crate::study::{Formulation, Options};
 
 /// Show a model's size and scale, and whether it is convex, without solving it
@@ -42,21 +42,16 @@ enum Format {
 
 impl Inspect {
     pub fn execute(self) -> Result<Exit> {
-        let name = self.model.display().to_string();
-        let formulation =
-            match self.data.is_empty() && Formulation::built_in_position(&name).is_ok() {
-                true => formulations(&[name])?.remove(0),
-                false => super::run::read(&self.model, &self.data)?,
-            };
-        let scenario = self
-            .scenario
-            .map(|scenario| ScenarioArgs { scenario, demand: self.demand }.read())
-            .transpose()?;
-        let options = Options { parameters: self.settings, ..Options::default() };
-        let found = formulation.inspect(scenario.as_ref(), &options)?;
+        let options = Options { parameters: self.settings, ..console::options() };
+        let formulation = Formulation::read(&self.model, &self.data, &options)?;
+        let scenario = self.scenario.map(|scenario| {
+            let case = Case::read(&scenario, &options)?;
+            ScenarioArgs { scenario, demand: self.demand }.at_demand(case)?.scenario()
+        });
+        let found = formulation.inspect(scenario.transpose()?.as_ref(), &options)?;
         console::print(&match self.format {
-            Format::Table => model::inspection(&found),
-            Format::Json => json(&found),
+            Format::Table => found.text(),
+            Format::Json => found.json(),
         })?;
         Ok(Exit::Done)
     }

@@ -16,6 +16,7 @@ mod solve;
 mod sweep;
 mod verify;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -90,12 +91,12 @@ impl Command {
             Self::Report(command) => command.execute(),
             Self::Gtfs(command) => command.execute(),
             Self::Example => {
-                console::print(include_str!("../../data/starter.toml")).map(|_| Exit::Done)
+                console::print(include_str!("../../data/starter.toml")).map(|()| Exit::Done)
             }
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "commonlines", &mut script);
-                console::print(&String::from_utf8_lossy(&script)).map(|_| Exit::Done)
+                console::print(&String::from_utf8_lossy(&script)).map(|()| Exit::Done)
             }
         }
     }
@@ -103,11 +104,21 @@ impl Command {
 
 /// Runs the `commonlines` program on the process's arguments.
 pub fn command_line() -> ExitCode {
-    match Cli::parse().command.execute() {
-        Ok(exit) => ExitCode::from(exit as u8),
-        Err(error) => {
+    command_line_with(std::env::args_os()).into()
+}
+
+/// Runs it on these arguments, of which the first is its name, and returns its exit code.
+pub fn command_line_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    match Cli::try_parse_from(arguments).map(|cli| cli.command.execute()) {
+        Ok(Ok(exit)) => exit as u8,
+        Ok(Err(error)) => {
             console::error(&error);
-            ExitCode::from(2)
+            2
+        }
+        // Help and the version come this way too.
+        Err(usage) => {
+            usage.print().ok();
+            if usage.use_stderr() { 2 } else { 0 }
         }
     }
 }

@@ -1,16 +1,13 @@
 //! `commonlines plot`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::overview::{OverviewArgs, Study};
+use super::overview::OverviewArgs;
 use super::{Exit, console};
+use crate::api::Case;
 use crate::error::{Error, Result};
-use crate::network::Status;
-use crate::output::figures::{self, Drawing};
-use crate::output::{file, network_report, png};
+use crate::output::file;
 use crate::text::printable;
-
-const WIDTH: f64 = 680.0;
 
 /// Draw the paper's figures for a stop, or a network's maps and load profiles
 #[derive(clap::Args)]
@@ -36,35 +33,18 @@ enum Image {
 
 impl Plot {
     pub fn execute(self) -> Result<Exit> {
-        self.overview.with_study(&self.output, |study, inputs| match study {
-            Study::Stop(overview) => {
-                self.write(figures::drawings(overview, WIDTH), inputs).map(|()| Exit::Done)
-            }
-            Study::Network(solution) => {
-                let drawings = network_report::drawings(solution, WIDTH);
-                if !drawings.iter().any(|drawing| drawing.name.starts_with("map")) {
-                    console::note(
-                        "there is no map: it needs flows, and stops with `lat` and `lon`",
-                    );
-                }
-                self.write(drawings, inputs)?;
-                Ok(Exit::when(solution.status() == Status::Converged))
-            }
-        })
-    }
-
-    fn write(&self, drawings: Vec<Drawing>, inputs: &[&Path]) -> Result<()> {
+        let (plot, inputs) = self.overview.study(&self.output, Case::plot)?;
         std::fs::create_dir_all(&self.output)
             .map_err(|cause| Error::unwritable(self.output.display(), cause))?;
-        for Drawing { name, svg } in drawings {
+        for figure in plot.figures {
             let (extension, bytes) = match self.format {
-                Image::Svg => ("svg", svg.into_bytes()),
-                Image::Png => ("png", png::render(&svg)?),
+                Image::Svg => ("svg", figure.svg.into_bytes()),
+                Image::Png => ("png", figure.png()?),
             };
-            let path = self.output.join(name).with_extension(extension);
-            file::write(&path, &bytes, inputs.iter().copied())?;
+            let path = self.output.join(figure.name).with_extension(extension);
+            file::write(&path, &bytes, inputs.iter().map(PathBuf::as_path))?;
             console::print(&format!("{}\n", printable(&path.to_string_lossy())))?;
         }
-        Ok(())
+        Ok(Exit::when(plot.is_sound))
     }
 }

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::arguments::{EngineArgs, Format, formulations, tolerance};
+use super::arguments::{EngineArgs, Format, tolerance};
 use super::{Exit, console};
-use crate::error::{Error, Result};
-use crate::output::{file, json, refutation};
-use crate::study::Options;
-use crate::study::refute::{Model, Progress, Refutation, Search};
+use crate::api::Search;
+use crate::error::Result;
+use crate::study::refute::{Model, Refutation};
+use crate::study::{Formulation, Options};
 
 /// Search for a scenario on which a formulation is wrong
 #[derive(clap::Args)]
@@ -57,17 +57,14 @@ enum Models {
 
 impl Refute {
     pub fn execute(self) -> Result<Exit> {
-        self.output.as_deref().map(|path| self.check_output(path)).transpose()?;
-        let formulation = &formulations(std::slice::from_ref(&self.formulation))?[0];
-        let options = &Options { tolerance: self.tolerance, ..self.engine.options() }.for_search();
-        if let Some(jobs) = self.jobs {
-            // Fails only if the pool already exists, and the result is the same with any pool.
-            rayon::ThreadPoolBuilder::new().num_threads(jobs.into()).build_global().ok();
+        if let Some(path) = &self.output {
+            Refutation::check_output(path, [Path::new(&self.formulation)])?;
         }
-        console::catch_interrupt(options.interrupt.clone());
+        let jobs = self.jobs.map(usize::from);
+        let options =
+            console::with_bar(Options { tolerance: self.tolerance, jobs, ..self.engine.options() });
+        let formulation = Formulation::named(&[self.formulation], &options)?.remove(0);
         let search = Search {
-            formulation,
-            options,
             cases: self.cases.map(|cases| cases as usize),
             seed: self.seed,
             max_lines: self.max_lines.into(),
@@ -78,59 +75,20 @@ impl Refute {
                 Models::Constant => Some(Model::Constant),
             },
         };
-        let bar = console::progress_bar(0, "scenarios");
-        let found = search.run(|progress| match progress {
-            Progress::Tried { cases, expected } => {
-                bar.set_length(expected as u64);
-                bar.set_position(cases as u64);
+        console::catch_interrupt(options.interrupt.clone());
+        let found = formulation.refute(&search, &options)?;
+        let exit = self.format.print(&found)?;
+        match (found.counter_example(), &self.output) {
+            (None, _) if options.is_interrupted() => return Ok(Exit::Interrupted),
+            (None, _) => {}
+            (Some(_), None) => {
+                console::note("`--output FILE` writes this scenario, on which `verify` then fails")
             }
-            Progress::Shrinking => bar.set_message("; shrinking a counter-example"),
-        });
-        bar.finish_and_clear();
-        let found = found?;
-        self.format.print(
-            &refutation::record(&found),
-            |_| refutation::text(&found),
-            |_| refutation::csv(&found),
-        )?;
-        self.save(&found)?;
-        Ok(match found.failure {
-            None if options.is_interrupted() => Exit::Interrupted,
-            failure => Exit::when(failure.is_none()),
-        })
-    }
-
-    /// Refuses before the search what would fail after it.
-    fn check_output(&self, path: &Path) -> Result<()> {
-        file::check_not_input(path, [Path::new(&self.formulation)])?;
-        file::target(path)?;
-        if path == Path::new("-") || !["", "toml", "json"].contains(&extension(path).as_str()) {
-            let remedy =
-                "give the name of a .toml or .json file; `--format json` prints the scenario";
-            return Err(Error::new("a scenario cannot be written here", remedy).at(path.display()));
+            (Some(_), Some(path)) => {
+                found.write(path)?;
+                console::say(&format!("Wrote {}.", path.display()));
+            }
         }
-        match path.parent().filter(|folder| *folder != Path::new("") && !folder.is_dir()) {
-            Some(_) => Err(Error::unwritable(path.display(), "its folder does not exist")),
-            None => Ok(()),
-        }
+        Ok(exit)
     }
-
-    fn save(&self, found: &Refutation) -> Result<()> {
-        let Some(scenario) = refutation::counter_example(found) else { return Ok(()) };
-        let Some(path) = &self.output else {
-            console::note("`--output FILE` writes this scenario, on which `verify` then fails");
-            return Ok(());
-        };
-        let text = match extension(path).as_str() {
-            "json" => json(&scenario),
-            _ => scenario.toml(&[refutation::verdict(found)]),
-        };
-        file::write(path, text.as_bytes(), [Path::new(&self.formulation)])?;
-        console::say(&format!("Wrote {}.", path.display()));
-        Ok(())
-    }
-}
-
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

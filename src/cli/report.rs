@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::overview::{OverviewArgs, Study};
+use super::overview::OverviewArgs;
 use super::{Exit, console};
+use crate::api::Case;
 use crate::error::Result;
-use crate::network::Status;
-use crate::output::{file, network_report, report};
-use crate::study::Verification;
+use crate::output::file;
 
 /// Write the findings and the figures of a stop or a network as one HTML page
 #[derive(clap::Args)]
@@ -22,21 +21,9 @@ pub struct Report {
 
 impl Report {
     pub fn execute(self) -> Result<Exit> {
-        self.overview.with_study(&self.output, |study, inputs| {
-            let (page, verdict, is_sound) = match study {
-                Study::Stop(overview) => {
-                    let Verification { verdict, agree, .. } = &overview.verification;
-                    (report::html(overview), verdict.clone(), *agree)
-                }
-                Study::Network(solution) => (
-                    network_report::html(solution),
-                    network_report::headline(solution),
-                    solution.status() == Status::Converged,
-                ),
-            };
-            file::write(&self.output, page.as_bytes(), inputs.iter().copied())?;
-            console::say(&format!("Wrote {}. {verdict}", self.output.display()));
-            Ok(Exit::when(is_sound))
-        })
+        let (report, inputs) = self.overview.study(&self.output, Case::report)?;
+        file::write(&self.output, report.html.as_bytes(), inputs.iter().map(PathBuf::as_path))?;
+        console::say(&format!("Wrote {}. {}", self.output.display(), report.verdict));
+        Ok(Exit::when(report.is_sound))
     }
 }

@@ -1,13 +1,11 @@
 //! `commonlines run`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::arguments::{Format, SolveArgs};
 use super::{Exit, console};
-use crate::error::{Error, Result};
-use crate::input;
-use crate::output::{csv, model};
-use crate::study::{self, Formulation, Status};
+use crate::error::Result;
+use crate::study::{self, Formulation};
 
 /// Solve any continuous model written in the AMPL subset
 #[derive(clap::Args)]
@@ -28,32 +26,16 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self) -> Result<Exit> {
-        let model = read(&self.model, &self.data)?;
-        print(self.format, &self.solve.watch(|options| model.run(&options))?)
+        let options = self.solve.engine.options();
+        let model = Formulation::read(&self.model, &self.data, &options)?;
+        print(self.format, &model.run(&self.solve.watched(options))?)
     }
-}
-
-/// A model with its data files.
-pub fn read(model: &Path, data: &[PathBuf]) -> Result<Formulation> {
-    if let Some(scenario) = data
-        .iter()
-        .find(|path| path.extension().is_some_and(|kind| kind == "toml" || kind == "json"))
-    {
-        let remedy = "to solve a formulation for a scenario, use `commonlines solve SCENARIO --formulation MODEL.mod`";
-        return Err(Error::new("this is a scenario, not AMPL data", remedy).at(scenario.display()));
-    }
-    let paths: Vec<_> = std::iter::once(model).chain(data.iter().map(PathBuf::as_path)).collect();
-    let model = console::with_warnings(|warnings| {
-        input::model(&model.display().to_string(), &paths, warnings)
-    })?;
-    model.script().notes().iter().for_each(|note| console::note(note));
-    Ok(model)
 }
 
 pub fn print(format: Format, run: &study::Run) -> Result<Exit> {
-    format.print(run, model::run, csv::run)?;
+    let exit = format.print(run)?;
     if let (Some(message), Format::Csv | Format::Json) = (&run.message, format) {
         console::note(message);
     }
-    Ok(Exit::when(run.status == Status::Optimal))
+    Ok(exit)
 }

@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
-use super::arguments::{Format, ScenarioArgs, SolveArgs, formulations};
-use super::network::{HEADING, NetworkArgs, refuse_for_a_stop};
+use super::arguments::{Format, ScenarioArgs, SolveArgs};
+use super::network::{HEADING, NetworkArgs};
 use super::{Exit, console};
+use crate::api::{Case, Render};
 use crate::error::{Error, Result};
-use crate::input;
-use crate::network;
-use crate::output::network as shown;
-use crate::output::{csv, file, terminal, write_json};
-use crate::study::batch::Subject;
-use crate::study::network::{NetworkCase, solve_with as solve_with_formulation};
-use crate::transit::{Scenario, Thresholds, solve_with};
+use crate::output::grid::Grid;
+use crate::output::network::rows::skims;
+use crate::output::{file, summary, terminal, write_json};
+use crate::study::case::Solved;
+use crate::study::{Formulation, Options};
+use crate::transit::Thresholds;
 
 /// Find the equilibrium, the optimum, the price of anarchy and the tolls of a stop or a network
 #[derive(clap::Args)]
@@ -42,80 +42,66 @@ pub struct Solve {
 
 impl Solve {
     pub fn execute(self) -> Result<Exit> {
-        match console::with_warnings(|warnings| input::subject(&self.scenario.scenario, warnings))?
-        {
-            Subject::Stop(case) => {
-                let own =
-                    [("by-destination", self.by_destination), ("skims", self.skims.is_some())];
-                refuse_for_a_stop(self.network.given().into_iter().chain(own))?;
-                self.stop(&case.at_demand(self.scenario.demand)?)
-            }
-            Subject::Network(case) => self.network(&self.network.with_trips(case)?),
+        let case = self.network.read(&self.scenario.scenario)?;
+        case.check_network_options(&[
+            ("by-destination", self.by_destination),
+            ("skims", self.skims.is_some()),
+        ])?;
+        let case = self.scenario.at_demand(case)?;
+        let options = self.network.added_to(self.solve.engine.options());
+        match Formulation::named(self.formulation.as_slice(), &options)?.pop() {
+            Some(formulation) => self.formulation(&case, &formulation, options),
+            None => self.regimes(&case, options),
         }
     }
 
-    fn stop(&self, scenario: &Scenario) -> Result<Exit> {
-        let Some(formulation) = formulations(self.formulation.as_slice())?.pop() else {
-            self.solve.engine.options().check_parameters(&[], true)?;
-            let lists_thresholds = !matches!(self.format, Format::Csv);
-            let wanted = if lists_thresholds { Thresholds::All } else { Thresholds::AsNeeded };
-            let table = |solution: &_| terminal::solution(scenario, solution);
-            self.format.print(&solve_with(scenario, wanted), table, csv::solution)?;
-            return Ok(Exit::Done);
-        };
-        if let Format::Table = self.format {
-            console::print(&(terminal::scenario(scenario) + "\n\n"))?;
+    fn formulation(
+        &self,
+        case: &Case,
+        formulation: &Formulation,
+        options: Options,
+    ) -> Result<Exit> {
+        if self.skims.is_some() || self.by_destination {
+            let cause = "`--skims` and `--by-destination` do not go with `--formulation`";
+            return Err(Error::new(cause, "leave them out; its variables hold its flows"));
+        } else if matches!(self.format, Format::Table) && !case.is_network() {
+            console::print(&(terminal::text(&summary::scenario(&case.scenario()?)) + "\n"))?;
         }
-        super::run::print(
-            self.format,
-            &self.solve.watch(|options| formulation.solve(scenario, &options))?,
-        )
+        super::run::print(self.format, &case.solve_with(formulation, &self.solve.watched(options))?)
     }
 
-    fn network(&self, case: &NetworkCase) -> Result<Exit> {
-        let network = case.at_demand(self.scenario.demand)?;
-        let options = self.solve.engine.options();
-        if let Some(formulation) = formulations(self.formulation.as_slice())?.pop() {
-            if self.skims.is_some() || self.by_destination {
-                let cause = "`--skims` and `--by-destination` do not go with `--formulation`";
-                return Err(Error::new(cause, "leave them out; its variables hold its flows"));
-            }
-            let run = self.solve.watch(|options| {
-                solve_with_formulation(
-                    &formulation,
-                    &network,
-                    &options,
-                    &self.network.settings(&options),
-                )
-            });
-            return super::run::print(self.format, &run?);
-        }
-        options.check_parameters(&[], true)?;
-        let inputs = || {
-            let trips = case.trip_files.iter().chain(&self.network.trips);
-            trips.chain([&self.scenario.scenario]).map(PathBuf::as_path)
-        };
+    fn regimes(&self, case: &Case, mut options: Options) -> Result<Exit> {
         if let Some(path) = &self.skims {
-            file::check_not_input(path, inputs())?;
+            file::check_not_input(path, case.files())?;
         }
-        let mut solution =
-            network::solve(&network, &self.network.watched(&options, self.solve.trace));
+        if case.is_network() {
+            options = self.solve.watched(options);
+        }
+        let thresholds = match self.format {
+            Format::Table => {
+                // The table says what the warnings would.
+                options.listener = None;
+                Thresholds::All
+            }
+            Format::Json => Thresholds::All,
+            Format::Csv => Thresholds::AsNeeded,
+        };
+        let mut solution = match case.solve_listing(thresholds, &options)? {
+            Solved::Network(solution) => *solution,
+            stop => return self.format.print(&stop),
+        };
         if self.by_destination && matches!(self.format, Format::Json) {
             solution.list_destinations();
             console::stream(|out| write_json(out, &solution))?;
         } else {
-            self.format.print(&solution, shown::terminal::solution, shown::csv::solution)?;
-        }
-        if !matches!(self.format, Format::Table) {
-            shown::tables::left_out(&solution).iter().for_each(|sentence| console::warn(sentence));
-            shown::tables::trouble(&solution).inspect(|trouble| console::warn(trouble));
-        }
-        if self.by_destination && !matches!(self.format, Format::Json) {
-            console::note("`--by-destination` shows only with `--format json`");
+            self.format.print(&solution)?;
+            if self.by_destination {
+                console::note("`--by-destination` shows only with `--format json`");
+            }
         }
         if let Some(path) = &self.skims {
-            file::write(path, shown::csv::skims(&solution).as_bytes(), inputs())?;
+            file::write(path, Grid::csv(|grid| skims(grid, &solution)).as_bytes(), case.files())?;
         }
-        Ok(Exit::when(solution.status() == network::Status::Converged))
+        Ok(Exit::when(solution.is_success()))
     }
 }

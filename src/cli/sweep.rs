@@ -3,16 +3,11 @@
 use std::path::PathBuf;
 
 use super::arguments::{Format, RangeArgs};
-use super::network::{NetworkArgs, refuse_for_a_stop};
+use super::network::NetworkArgs;
 use super::{Exit, console};
+use crate::api::Swept;
 use crate::error::Result;
-use crate::input;
-use crate::output::network as shown;
-use crate::output::{csv, tables, terminal};
-use crate::study::Options;
-use crate::study::batch::{Case, Subject};
-use crate::study::network::{self, NetworkCase};
-use crate::study::sweep::sweep;
+use crate::output::{network, tables};
 
 /// Follow the flows, the costs and the price of anarchy as demand grows
 #[derive(clap::Args)]
@@ -36,37 +31,20 @@ pub struct Sweep {
 
 impl Sweep {
     pub fn execute(self) -> Result<Exit> {
-        match console::with_warnings(|warnings| input::subject(&self.scenario, warnings))? {
-            Subject::Stop(case) => self.stop(case),
-            Subject::Network(case) => self.network(&self.network.with_trips(case)?),
+        let case = self.network.read(&self.scenario)?;
+        let options = console::with_line(self.network.added_to(console::options()));
+        if case.is_network() {
+            console::catch_interrupt(options.interrupt.clone());
         }
-    }
-
-    fn stop(&self, case: Case) -> Result<Exit> {
-        refuse_for_a_stop(self.network.given())?;
-        // The scenario's own demand only widens the default range, so it may be missing or too high.
-        let scenario = case.at_demand(None).unwrap_or(case.scenario);
-        let points = self.points.unwrap_or(41) as usize;
-        let sweep = sweep(&scenario, self.range.from, self.range.to, points)?;
-        self.format.print(&sweep, terminal::sweep, csv::sweep)?;
+        let points = self.points.map(|points| points as usize);
+        let swept = case.sweep((self.range.from, self.range.to), points, &options)?;
+        let exit = self.format.print(&swept)?;
         if let Format::Csv = self.format {
-            console::say(&tables::finding(&sweep));
+            console::say(&match &swept {
+                Swept::Stop(sweep) => tables::finding(sweep),
+                Swept::Network(sweep) => network::tables::sweep_finding(sweep),
+            });
         }
-        Ok(Exit::Done)
-    }
-
-    fn network(&self, case: &NetworkCase) -> Result<Exit> {
-        let network = case.at_demand(case.demands.iter().copied().reduce(f64::max))?;
-        let (range, points) = ((self.range.from, self.range.to), self.points.unwrap_or(7) as usize);
-        let settings = self.network.watched(&Options::default(), false);
-        let sweep = network::sweep::sweep(&network, range, points, &settings)?;
-        drop(settings);
-        self.format.print(&sweep, shown::terminal::sweep, shown::csv::sweep)?;
-        if let Format::Csv = self.format {
-            console::say(&shown::tables::sweep_finding(&sweep));
-        }
-        Ok(Exit::when(
-            sweep.converged() && (sweep.points.len() == points || sweep.overloaded_at.is_some()),
-        ))
+        Ok(exit)
     }
 }

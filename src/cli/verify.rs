@@ -1,15 +1,10 @@
 //! `commonlines verify`.
 
-use super::arguments::{
-    Format, ScenarioArgs, SolveArgs, formulations, tolerance, without_standard,
-};
-use super::network::{NetworkArgs, refuse_for_a_stop};
+use super::arguments::{Format, ScenarioArgs, SolveArgs, tolerance};
+use super::network::NetworkArgs;
 use super::{Exit, console};
 use crate::error::Result;
-use crate::input;
-use crate::output::{all_demands, csv, terminal};
-use crate::study::batch::Subject;
-use crate::study::{Options, network, verify, verify_all_demands};
+use crate::study::{Formulation, Options};
 
 /// Solve a scenario four independent ways, and say whether they agree
 #[derive(clap::Args)]
@@ -40,57 +35,19 @@ pub struct Verify {
 
 impl Verify {
     pub fn execute(self) -> Result<Exit> {
-        if self.all_demands {
-            return self.at_all_demands();
+        let case = self.scenario.at_demand(self.network.read(&self.scenario.scenario)?)?;
+        let options = self.network.added_to(self.solve.engine.options());
+        let formulations = Formulation::named(&self.formulations, &options)?;
+        let options =
+            self.solve.watched(Options { formulations, tolerance: self.tolerance, ..options });
+        if !self.all_demands {
+            self.format.print(&case.verify(&options)?)
+        } else if self.solve.trace {
+            self.format.print(&case.verify_all_demands(&options)?)
+        } else {
+            // The bar takes the place of the progress line.
+            let options = console::with_bar(Options { watcher: None, ..options });
+            self.format.print(&case.verify_all_demands(&options)?)
         }
-        let subject =
-            console::with_warnings(|warnings| input::subject(&self.scenario.scenario, warnings))?;
-        let formulations = formulations(&self.formulations)?;
-        let verification = self.solve.watch(|options| {
-            let options = Options { tolerance: self.tolerance, ..options };
-            match subject {
-                Subject::Stop(case) => {
-                    refuse_for_a_stop(self.network.given())?;
-                    let options =
-                        Options { formulations: without_standard(formulations), ..options };
-                    verify(&case.at_demand(self.scenario.demand)?, &options)
-                }
-                Subject::Network(case) => {
-                    let network = self.network.with_trips(case)?.at_demand(self.scenario.demand)?;
-                    let settings = self.network.watched(&options, self.solve.trace);
-                    Ok(network::verify(
-                        &network,
-                        &Options { formulations, ..options },
-                        &settings,
-                        true,
-                    )?
-                    .0)
-                }
-            }
-        })?;
-        self.format.print(&verification, terminal::verification, csv::verification)?;
-        Ok(Exit::when(verification.agree))
-    }
-
-    fn at_all_demands(&self) -> Result<Exit> {
-        let case =
-            console::with_warnings(|warnings| input::single(&self.scenario.scenario, warnings))?;
-        refuse_for_a_stop(self.network.given())?;
-        case.demands.iter().try_for_each(|&demand| case.with_demand(demand).map(drop))?;
-        let formulations = without_standard(formulations(&self.formulations)?);
-        let all = self.solve.watch(|options| {
-            // The bar takes the place of the progress line, and gives way to a trace.
-            let watcher = options.watcher.clone().filter(|_| self.solve.trace);
-            let bar = watcher.is_none().then(|| console::progress_bar(0, "demands"));
-            let options = Options { formulations, tolerance: self.tolerance, watcher, ..options };
-            verify_all_demands(&case.scenario, &case.demands, &options, |total| {
-                if let Some(bar) = &bar {
-                    bar.set_length(total as u64);
-                    bar.inc(1);
-                }
-            })
-        })?;
-        self.format.print(&all, all_demands::text, all_demands::csv)?;
-        Ok(Exit::when(all.agree))
     }
 }

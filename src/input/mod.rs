@@ -20,7 +20,7 @@ mod trips;
 
 pub use file::{Input, inputs};
 pub use formulation::{formulations, model};
-pub use scenario::{Entry, entries, single, subject, trip_files};
+pub use scenario::{Entries, Entry, Held, entries, may_name_trips, only};
 pub use trips::{Rows, TripFile, trip_summary};
 
 /// What a reader noticed without having to stop.

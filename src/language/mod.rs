@@ -1,6 +1,7 @@
 //! The formulation language, a subset of AMPL: text to syntax tree to program.
 
 mod builder;
+mod data;
 mod lexer;
 mod model;
 mod parser;
@@ -8,8 +9,11 @@ mod set;
 mod source;
 mod syntax;
 
+pub use data::Data;
 pub use model::{Bindings, Datum, Listing, Model, Table};
 pub use source::Source;
+
+use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::program::Tape;
@@ -19,10 +23,11 @@ use source::{Diagnostic, Sources};
 const STACK_BYTES: usize = 128 << 20;
 
 /// A model and its data, parsed and with every name resolved.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Script {
-    sources: Sources,
-    syntax: syntax::Script,
+    sources: Arc<Sources>,
+    syntax: Arc<syntax::Script>,
+    data: Vec<Arc<data::Supplied>>,
 }
 
 impl Script {
@@ -31,12 +36,21 @@ impl Script {
         let sources = Sources::new(sources)?;
         let syntax =
             with_room(|| parser::script(&sources))?.map_err(|problem| sources.explain(problem))?;
-        Ok(Self { sources, syntax })
+        Ok(Self { sources: Arc::new(sources), syntax: Arc::new(syntax), data: Vec::new() })
+    }
+
+    /// The same script with the value of a set or a parameter, in place of any that it had.
+    pub fn with_data(&self, name: &str, data: &Data) -> Result<Self> {
+        let supplied = data::Supplied::new(&self.syntax, name, data)?;
+        let mut script = self.clone();
+        script.data.retain(|earlier| earlier.entity != supplied.entity);
+        script.data.push(Arc::new(supplied));
+        Ok(script)
     }
 
     /// Builds the program, taking from `bindings` what the script declares and leaves open.
     pub fn build(&self, bindings: &Bindings) -> Result<Model> {
-        with_room(|| builder::build(&self.syntax, bindings))?
+        with_room(|| builder::build(&self.syntax, &self.data, bindings))?
             .map_err(|problem| self.sources.explain(problem))
     }
 
@@ -58,9 +72,10 @@ impl Script {
         self.syntax.objective.map(|entity| self.syntax.entities[entity].name.as_str())
     }
 
-    /// The text of all the sources.
+    /// The text of all the sources, and a trace of the data, by which two scripts can be told apart.
     pub fn text(&self) -> String {
-        self.sources.0.iter().map(|(_, source)| source.text.as_str()).collect()
+        let texts = self.sources.0.iter().map(|(_, source)| source.text.clone());
+        texts.chain(self.data.iter().map(|data| format!("{data:?}"))).collect()
     }
 
     /// What the user should know about statements that had no effect.

@@ -26,7 +26,7 @@ pub struct Averaged {
 impl Solution {
     /// Averages optimal strategies for the same trips until the gap is at most `target`, the passes
     /// run out, or `stop` says so.
-    pub fn averaged(&self, target: f64, stop: impl Fn() -> bool) -> Averaged {
+    pub(crate) fn averaged(&self, target: f64, stop: impl Fn() -> bool) -> Averaged {
         let (graph, trips) = (self.network.graph(), &self.destinations[..]);
         let passes = (WORK / (trips.len() * graph.size()).max(1)).clamp(20, 250);
         let mut flows = self.uncongested.flows();

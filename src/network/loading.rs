@@ -40,13 +40,13 @@ pub(super) fn on_curves(
 
 impl Solution {
     /// Other flows for the same trips.
-    pub fn loading(&self, flows: Vec<Flows>) -> Loading {
+    pub(crate) fn loading(&self, flows: Vec<Flows>) -> Loading {
         let prices = on_curves(self.network.graph(), &self.destinations, &flows, 0.0);
         self.loading_at(flows, &prices)
     }
 
     /// A regime's own flows and frequencies.
-    pub fn loading_of(&self, regime: &Assignment) -> Loading {
+    pub(crate) fn loading_of(&self, regime: &Assignment) -> Loading {
         self.loading_at(regime.flows(), &regime.state.prices)
     }
 
@@ -64,7 +64,7 @@ impl Solution {
     }
 
     /// Solves again, with these flows as the first start for the optimum.
-    pub fn restarted(&self, from: &Loading, settings: &Settings) -> Self {
+    pub(crate) fn restarted(&self, from: &Loading, settings: &Settings) -> Self {
         let (graph, mut previous) = (self.network.graph(), self.clone());
         if let Some(optimum) = &mut previous.optimum {
             optimum.state =
@@ -74,7 +74,7 @@ impl Solution {
     }
 
     /// The gap of a loading as an equilibrium without tolls.
-    pub fn gap_of(&self, loading: &Loading) -> f64 {
+    pub(crate) fn gap_of(&self, loading: &Loading) -> f64 {
         let (graph, trips) = (self.network.graph(), &self.destinations);
         let prices: Vec<_> = loading.frequencies.iter().copied().map(Prices::untolled).collect();
         Verdict::new(graph, trips, &loading.flows, &prices, least_cost(graph, trips, &prices)).gap

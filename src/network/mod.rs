@@ -20,7 +20,7 @@ pub use flows::Flows;
 pub use loading::Loading;
 pub use model::{Destination, LeftOut, Network, Position, Route, Rules, Stop, Trip, Walk};
 pub use overload::Bottleneck;
-pub use settings::{Progress, Regime, Settings};
+pub use settings::{Progress, Regime, Settings, Watcher};
 pub use solution::{Assignment, CAVEAT, LineFlows, Solution, Status};
 pub use solve::{solve, solve_from};
 pub use strategies::Ride;

@@ -6,9 +6,12 @@ use std::time::Duration;
 
 use super::assignment::Measure;
 
+/// One of a network's two assignments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Regime {
+    /// Each passenger takes what is quickest for them.
     Equilibrium,
+    /// The total time is least.
     Optimum,
 }
 
@@ -36,7 +39,7 @@ pub struct Settings {
 }
 
 impl Regime {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Equilibrium => "equilibrium",
             Self::Optimum => "optimum",

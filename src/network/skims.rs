@@ -16,7 +16,7 @@ pub struct Skim {
 
 impl Solution {
     /// One for each pair that is assigned, by destination and then by origin.
-    pub fn skims(&self) -> impl Iterator<Item = Skim> {
+    pub(crate) fn each_skim(&self) -> impl Iterator<Item = Skim> {
         self.destinations.iter().enumerate().flat_map(move |(position, destination)| {
             let journeys = |state: &State| state.journeys(self.network.graph(), position);
             let uncongested = journeys(&self.uncongested);

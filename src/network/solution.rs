@@ -1,5 +1,6 @@
 //! The result as users see it. It serialises to the JSON that `commonlines solve` prints.
 
+use std::fmt;
 use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
@@ -15,37 +16,47 @@ use super::settings::Regime;
 pub const CAVEAT: &str =
     "A network's optimum is the cheapest found, so its price of anarchy is a lower bound.";
 
+/// Both assignments of a network. It serialises to the JSON that `commonlines solve` prints.
 #[derive(Clone, Serialize)]
+#[non_exhaustive]
 pub struct Solution {
+    /// The scenario's name.
     pub scenario: String,
     /// All trips, with those that are left out.
     pub demand: f64,
+    /// Line names, in the order of each regime's `lines`.
     pub lines: Vec<String>,
     /// Ids, in the order of each regime's `waiting`.
     pub stops: Vec<String>,
     /// A lower bound for this equilibrium, since a cheaper optimum may exist. `None` unless both
     /// regimes were sought and the lines can carry the trips.
     pub price_of_anarchy: Option<f64>,
-    pub note: &'static str,
+    pub(crate) note: &'static str,
     /// The social cost on lines that never fill. No assignment costs less.
     pub uncongested_cost: f64,
-    pub unassigned: Unassigned,
+    pub(crate) unassigned: Unassigned,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub bottleneck: Option<Bottleneck>,
+    pub(crate) bottleneck: Option<Bottleneck>,
+    /// The congested equilibrium, if it was sought.
     pub equilibrium: Option<Assignment>,
+    /// The cheapest assignment found, if it was sought.
     pub optimum: Option<Assignment>,
     #[serde(skip)]
-    pub network: Network,
+    pub(crate) network: Network,
     #[serde(skip)]
-    pub destinations: Arc<[Destination]>,
+    pub(crate) destinations: Arc<[Destination]>,
     #[serde(skip)]
     pub(super) uncongested: State,
 }
 
+/// How the search for a network's assignment ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Status {
+    /// The flows passed a separate check of conservation, gap, mismatch and load.
     Converged,
+    /// Progress ended, and this is the best point seen.
     IterationLimit,
     /// The time ran out, or the user stopped the solve.
     TimeLimit,
@@ -55,24 +66,34 @@ pub enum Status {
 
 /// How the passengers spread over the network in one regime.
 #[derive(Clone, Serialize)]
+#[non_exhaustive]
 pub struct Assignment {
+    /// How the search ended.
     pub status: Status,
+    /// The share of their time that passengers could still save.
     pub gap: f64,
+    /// How far the worst leg's frequency is from what its load allows.
     pub mismatch: f64,
     /// At the start of the run that found it, and after each round.
     #[serde(rename = "iterations", serialize_with = "count_rounds")]
-    pub history: Vec<Measure>,
+    pub(crate) history: Vec<Measure>,
     /// Passenger-hours per hour, as are the three parts of it that follow.
     pub social_cost: f64,
+    /// The part spent waiting.
     pub waiting_cost: f64,
+    /// The part spent riding.
     pub riding_cost: f64,
+    /// The part spent walking.
     pub walking_cost: f64,
     /// The highest load over capacity.
     pub fullest: f64,
+    /// Passengers per hour who go some other way.
     pub gave_up: f64,
     /// Each stop's part of `waiting_cost`.
     pub waiting: Vec<f64>,
+    /// Passengers per hour on each walk.
     pub walks: Vec<f64>,
+    /// The flows of each line.
     pub lines: Vec<LineFlows>,
     #[serde(skip_serializing_if = "Option::is_none")]
     destinations: Option<ByDestination>,
@@ -80,14 +101,20 @@ pub struct Assignment {
     pub(super) state: State,
 }
 
-/// One number for each leg.
+/// One line of a network, with a number for each leg.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct LineFlows {
+    /// Passengers per hour who board at the leg's first stop.
     pub boardings: Vec<f64>,
+    /// Passengers per hour aboard.
     pub loads: Vec<f64>,
+    /// Vehicles per hour that have room.
     pub frequencies: Vec<f64>,
+    /// For the optimum, the hours to add for boarding.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub boarding_tolls: Option<Vec<f64>>,
+    /// For the optimum, the hours to add for staying aboard into the leg.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub staying_tolls: Option<Vec<f64>>,
 }
@@ -107,7 +134,7 @@ fn count_rounds<S: Serializer>(history: &[Measure], out: S) -> Result<S::Ok, S::
 }
 
 impl Status {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Converged => "converged",
             Self::IterationLimit => "iteration_limit",
@@ -156,19 +183,19 @@ impl Assignment {
         }
     }
 
-    pub fn iterations(&self) -> usize {
+    pub(crate) fn iterations(&self) -> usize {
         self.history.len() - 1
     }
 
     /// The flows of each destination, in the order of their stops.
-    pub fn flows(&self) -> Vec<Flows> {
+    pub(crate) fn flows(&self) -> Vec<Flows> {
         self.state.flows()
     }
 }
 
 impl Solution {
     /// The regimes that were asked for.
-    pub fn regimes(&self) -> impl Iterator<Item = (Regime, &Assignment)> {
+    pub(crate) fn regimes(&self) -> impl Iterator<Item = (Regime, &Assignment)> {
         let both = [(Regime::Equilibrium, &self.equilibrium), (Regime::Optimum, &self.optimum)];
         both.into_iter().filter_map(|(regime, found)| Some((regime, found.as_ref()?)))
     }
@@ -180,7 +207,7 @@ impl Solution {
     }
 
     /// Passengers per hour who are assigned, with any who give up.
-    pub fn assigned(&self) -> f64 {
+    pub(crate) fn assigned(&self) -> f64 {
         self.destinations.iter().fold(0.0, |total, destination| total + destination.total())
     }
 
@@ -189,5 +216,24 @@ impl Solution {
         for found in [&mut self.equilibrium, &mut self.optimum].into_iter().flatten() {
             found.destinations = Some(ByDestination(self.network.clone(), found.flows()));
         }
+    }
+}
+
+impl fmt::Debug for Assignment {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (out.debug_struct("NetworkAssignment"))
+            .field("status", &self.status)
+            .field("social_cost", &self.social_cost)
+            .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Solution {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (out.debug_struct("NetworkSolution"))
+            .field("scenario", &self.scenario)
+            .field("equilibrium", &self.equilibrium)
+            .field("optimum", &self.optimum)
+            .finish_non_exhaustive()
     }
 }

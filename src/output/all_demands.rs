@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::csv::Csv;
+use super::block::Block;
+use super::grid::Grid;
 use super::tables::{self, Table};
-use super::terminal;
 use crate::study::{AllDemands, Verification};
 use crate::text::{counted, figure, printable, significant};
 
@@ -23,7 +23,7 @@ fn lines_in_use(point: &Verification) -> usize {
     point.routes[0].flows.iter().flatten().filter(|&&flow| flow > 0.0).count()
 }
 
-pub fn text(all: &AllDemands) -> String {
+pub fn blocks(all: &AllDemands) -> Vec<Block> {
     let row = |(point, place): (&Verification, &String)| {
         let objectors = point.objectors().join(", ");
         vec![
@@ -54,20 +54,16 @@ pub fn text(all: &AllDemands) -> String {
         printable(&format!("Note on {name} at {}: {note}", figure(demand))).into_owned()
     });
     let lines = all.points.first().map_or(0, |point| point.lines.len());
-    terminal::paragraphs([
-        format!(
-            "{}: {}, {}",
-            printable(&all.scenario),
-            counted(lines, "line"),
-            counted(all.points.len(), "demand")
-        ),
-        terminal::table(&Table::new(2, titles, all.points.iter().zip(&all.places).map(row))),
-        notes.join("\n"),
-        format!("Verdict: {}", printable(&all.verdict)),
-    ])
+    let (name, demands) = (printable(&all.scenario), counted(all.points.len(), "demand"));
+    vec![
+        format!("{name}: {}, {demands}", counted(lines, "line")).into(),
+        Table::new(2, titles, all.points.iter().zip(&all.places).map(row)).into(),
+        notes.join("\n").into(),
+        format!("Verdict: {}", printable(&all.verdict)).into(),
+    ]
 }
 
-pub fn csv(all: &AllDemands) -> String {
+pub fn rows(grid: &mut Grid, all: &AllDemands) {
     let titles = [
         "demand",
         "where",
@@ -78,14 +74,10 @@ pub fn csv(all: &AllDemands) -> String {
         "price_of_anarchy",
         "verdict",
     ];
-    let mut csv = Csv::with_header(titles);
+    grid.header(titles);
     for (point, place) in all.points.iter().zip(&all.places) {
-        csv.number(point.demand)
-            .text(place)
-            .shown(Some(point.agree))
-            .shown(Some(lines_in_use(point)));
-        csv.number(point.routes[0].social_cost).number(largest_difference(point));
-        csv.number(point.price_of_anarchy).text(&point.verdict).end_row();
+        grid.number(point.demand).text(place).truth(point.agree).count(lines_in_use(point));
+        grid.number(point.routes[0].social_cost).number(largest_difference(point));
+        grid.number(point.price_of_anarchy).text(&point.verdict).end_row();
     }
-    csv.finish()
 }

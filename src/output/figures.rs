@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::chart::{Axis, Chart, Pen, Series, Shape};
 use super::tables::ratio;
+use crate::error::Result;
 use crate::study::overview::{History, Overview};
 use crate::study::sweep::{Point, State, Sweep};
 use crate::text::significant;
@@ -17,6 +18,8 @@ const DASHES: [&str; 3] = ["none", "7 4", "2 3"];
 /// Beyond this, the quietest lines are drawn as their sum.
 const MAX_LINES: usize = COLOURS.len() * DASHES.len();
 const GUIDE: Pen = Pen { colour: "#666", dashes: "3 3", width: 1.0 };
+/// Of a figure that stands by itself.
+pub const WIDTH: f64 = 680.0;
 const DEMAND: &str = "Demand (passengers/h)";
 
 fn pen(number: usize) -> Pen {
@@ -65,23 +68,30 @@ pub struct Figure {
     pub chart: Chart,
 }
 
-/// A figure as a file of its own.
+/// A figure that stands by itself.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Drawing {
+    /// What `commonlines plot` calls its file, without the extension.
     pub name: String,
+    /// The whole SVG document.
     pub svg: String,
 }
 
-pub fn drawings(overview: &Overview, width: f64) -> Vec<Drawing> {
-    let drawn = |Figure { name, caption, chart }| Drawing {
-        name: name.into(),
-        svg: chart.svg(width, Some(caption)),
-    };
-    all(overview).map(drawn).into()
+impl Drawing {
+    /// The figure as a PNG file's bytes.
+    pub fn png(&self) -> Result<Vec<u8>> {
+        super::png::render(&self.svg)
+    }
 }
 
-pub fn all(overview: &Overview) -> [Figure; 7] {
-    let (Overview { scenario, solution, optimum, histories, .. }, sweep) =
-        (overview, overview.drawn());
+impl Figure {
+    pub fn drawn(self) -> Drawing {
+        Drawing { name: self.name.into(), svg: self.chart.svg(WIDTH, Some(self.caption)) }
+    }
+}
+
+/// Those that need only a sweep.
+pub fn of_sweep(sweep: &Sweep) -> [Figure; 4] {
     let figure = |name, chart, caption| Figure { name, caption, chart };
     [
         figure(
@@ -104,6 +114,14 @@ pub fn all(overview: &Overview) -> [Figure; 7] {
             flows(sweep, "Line flows at the social optimum", |point| &point.optimum),
             "How many passengers each line carries as demand grows, when the total time is as small as it can be.",
         ),
+    ]
+}
+
+pub fn all(overview: &Overview) -> impl Iterator<Item = Figure> {
+    let (Overview { scenario, solution, optimum, histories, .. }, sweep) =
+        (overview, overview.drawn());
+    let figure = |name, chart, caption| Figure { name, caption, chart };
+    of_sweep(sweep).into_iter().chain([
         figure(
             "psi",
             psi(scenario, optimum, solution.optimum.alpha),
@@ -119,7 +137,7 @@ pub fn all(overview: &Overview) -> [Figure; 7] {
             convergence(histories, solution.optimum.social_cost, scenario.demand()),
             "How far each numerical method is from the exact least cost after each of its steps.",
         ),
-    ]
+    ])
 }
 
 fn against_demand(

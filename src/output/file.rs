@@ -27,6 +27,11 @@ pub fn check_not_input<'a>(
     Ok(())
 }
 
+/// In lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 /// Whether the path is a device or a pipe, which is written to as it is.
 pub fn is_stream(path: &Path) -> bool {
     path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
@@ -55,6 +60,7 @@ pub fn replace(finished: &std::fs::File, from: &Path, to: &Path) -> io::Result<(
     std::fs::rename(from, to)
 }
 
+/// Replaces a file atomically, unless it is one of the inputs.
 pub fn write<'a>(
     path: &Path,
     contents: &[u8],

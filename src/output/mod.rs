@@ -1,10 +1,12 @@
 //! Everything that users read: tables, CSV, JSON, figures, the report, and the files they go to.
 
 pub mod all_demands;
+pub mod block;
 mod chart;
-pub mod csv;
+pub mod document;
 pub mod figures;
 pub mod file;
+pub mod grid;
 pub mod journal;
 mod line_sets;
 mod markup;
@@ -12,11 +14,14 @@ pub mod model;
 pub mod network;
 pub mod network_file;
 pub mod network_report;
+pub mod notebook;
 pub mod png;
 pub mod records;
 pub mod refutation;
 pub mod report;
+pub mod rows;
 pub mod scenario_file;
+pub mod summary;
 pub mod tables;
 pub mod terminal;
 
@@ -42,6 +47,12 @@ pub fn write_json(out: &mut dyn io::Write, value: &impl serde::Serialize) -> io:
     }
     value.serialize(&mut serde_json::Serializer::with_formatter(&mut *out, Escaping))?;
     writeln!(out)
+}
+
+fn compact_json(value: &impl serde::Serialize) -> String {
+    let mut bytes = Vec::new();
+    write_json(&mut bytes, value).ok();
+    String::from_utf8(bytes).unwrap_or_default()
 }
 
 /// serde_json leaves the control characters above ASCII's raw, and terminals obey some of them.

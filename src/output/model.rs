@@ -2,8 +2,8 @@
 
 use indexmap::IndexMap;
 use itertools::Itertools;
-use unicode_width::UnicodeWidthStr;
 
+use super::block::Block;
 use crate::study::{Inspection, Iteration, Run, Status, StepKind, Values};
 use crate::text::{grouped, printable, shortened, significant};
 
@@ -12,33 +12,11 @@ const MAX_NAME: usize = 160;
 /// Numbers that span more than this cost accuracy.
 const WIDE_RANGE: f64 = 1e9;
 
-/// Two columns, the second aligned to the right if it holds numbers. A model may have a million
-/// rows, which a general table would take longer to lay out than to solve.
-fn columns(rows: Vec<(String, String)>, holds_numbers: bool) -> String {
-    let names = rows.iter().map(|row| row.0.width()).max().unwrap_or(0);
-    let values =
-        if holds_numbers { rows.iter().map(|row| row.1.len()).max().unwrap_or(0) } else { 0 };
-    let mut text = String::new();
-    for (name, value) in rows {
-        text.push_str(&name);
-        text.extend(std::iter::repeat_n(
-            ' ',
-            names + 2 - name.width() + values.saturating_sub(value.len()),
-        ));
-        text.push_str(&value);
-        text.push('\n');
-    }
-    text
+fn facts<const N: usize>(rows: [(&str, Option<String>); N]) -> Block {
+    Block::Facts(rows.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).collect())
 }
 
-fn facts<const N: usize>(rows: [(&str, Option<String>); N]) -> String {
-    columns(
-        rows.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).collect(),
-        false,
-    )
-}
-
-fn values([name, value]: [&str; 2], entities: &IndexMap<String, Values>) -> String {
+fn values([name, value]: [&str; 2], entities: &IndexMap<String, Values>) -> Block {
     let mut rows = vec![(name.to_owned(), value.to_owned())];
     for (name, values) in entities {
         for (index, value) in values.entries() {
@@ -53,18 +31,14 @@ fn values([name, value]: [&str; 2], entities: &IndexMap<String, Values>) -> Stri
             ));
         }
     }
-    if rows.len() > 1 { columns(rows, true) } else { String::new() }
-}
-
-fn paragraphs<const N: usize>(parts: [String; N]) -> String {
-    parts.into_iter().filter(|part| !part.is_empty()).join("\n")
+    Block::Numbers(if rows.len() > 1 { rows } else { Vec::new() })
 }
 
 fn small(value: f64) -> String {
     if value == 0.0 { "0".into() } else { format!("{value:.1e}") }
 }
 
-pub fn run(run: &Run) -> String {
+pub fn run(run: &Run) -> Vec<Block> {
     let scope = if run.convex {
         "global: the model is proved convex"
     } else {
@@ -83,15 +57,15 @@ pub fn run(run: &Run) -> String {
         ("linear columns priced", run.least_reduced_cost.map(|_| grouped(run.columns_priced))),
         ("least reduced cost", run.least_reduced_cost.map(small)),
     ]);
-    paragraphs([
+    vec![
         summary,
-        run.message.as_deref().map_or(String::new(), |message| format!("{}\n", printable(message))),
+        Block::Text(printable(run.message.as_deref().unwrap_or_default()).into()),
         values(["variable", "value"], &run.variables),
         values(["constraint", "dual"], &run.duals),
-    ])
+    ]
 }
 
-pub fn inspection(found: &Inspection) -> String {
+pub fn inspection(found: &Inspection) -> Vec<Block> {
     let nonlinear = found.nonlinear_constraint_count;
     let curved = if nonlinear > 0 {
         format!(", of which {} nonlinear", grouped(nonlinear))
@@ -126,16 +100,16 @@ pub fn inspection(found: &Inspection) -> String {
         ("bounds", span(found.ranges.bounds)),
     ]);
     let finding = match &found.obstacle {
-        None => "The model is proved convex, so an optimum is global.\n".into(),
+        None => Block::Text("The model is proved convex, so an optimum is global.".into()),
         Some(obstacle) => {
             let excerpt = obstacle.excerpt.lines().map(printable).join("\n");
-            format!(
-                "The proof of convexity stops {}.\n{excerpt}\nAn optimum may be only local.\n",
+            Block::Quotation(format!(
+                "The proof of convexity stops {}.\n{excerpt}\nAn optimum may be only local.",
                 printable(&obstacle.reason)
-            )
+            ))
         }
     };
-    paragraphs([size, ranges, finding])
+    vec![size, ranges, finding]
 }
 
 /// A step as a row of `--trace`, under a header if it is the first.
@@ -158,4 +132,14 @@ pub fn trace(name: &str, step: &Iteration) -> String {
     );
     let header = "step  kind                  objective  violation  kkt error    radius  columns";
     if *number == 0 { format!("{}\n{header}\n{row}", printable(name)) } else { row }
+}
+
+/// A step as the progress line.
+pub fn progress(name: &str, step: &Iteration) -> String {
+    let (objective, columns) = (significant(step.objective, 10), grouped(step.columns));
+    format!(
+        "{}: step {}, objective {objective}, {columns} columns in hand",
+        printable(name),
+        step.number
+    )
 }

@@ -1,15 +1,18 @@
 //! A network as a scenario file: TOML for people, and plain JSON for programs.
 
-use indexmap::IndexMap;
-use itertools::Itertools;
-use serde::Serialize;
+use std::path::{Path, PathBuf};
 
-use crate::network::{Network, Position, Route, Stop};
+use itertools::Itertools;
+
+use super::document::{PlainLine, PlainNetwork};
+use crate::network::{Network, Stop};
 use crate::text::{figure, printable};
+use crate::transit::frequency::Parameters;
 
 /// A list longer than this is spread over several lines.
 const LINE_WIDTH: usize = 80;
 
+#[derive(Clone, Debug)]
 pub struct NetworkFile {
     pub network: Network,
     pub model: &'static str,
@@ -23,65 +26,14 @@ pub struct NetworkFile {
 }
 
 /// Where a TOML scenario finds its trips.
+#[derive(Clone, Debug)]
 pub struct TripSource {
-    pub file: String,
+    pub file: PathBuf,
     pub sheet: Option<String>,
     pub matrix: Option<String>,
     pub rows: Option<&'static str>,
-    pub aliases: Option<String>,
-    pub scale: Option<f64>,
-}
-
-#[derive(Serialize)]
-struct Plain<'a> {
-    version: u32,
-    name: &'a str,
-    model: &'a str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    beta: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    capacity: Option<f64>,
-    lines: Vec<PlainLine<'a>>,
-    walks: Vec<PlainWalk<'a>>,
-    stops: IndexMap<&'a str, PlainStop<'a>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    trips: Option<Vec<PlainTrip<'a>>>,
-}
-
-#[derive(Serialize)]
-struct PlainLine<'a> {
-    name: &'a str,
-    stops: Vec<&'a str>,
-    travel_times: &'a [f64],
-    frequency: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    capacity: Option<f64>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    no_boarding: Vec<usize>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    no_alighting: Vec<usize>,
-}
-
-#[derive(Serialize)]
-struct PlainWalk<'a> {
-    from: &'a str,
-    to: &'a str,
-    travel_time: f64,
-}
-
-#[derive(Serialize)]
-struct PlainTrip<'a> {
-    from: &'a str,
-    to: &'a str,
-    demand: f64,
-}
-
-#[derive(Serialize)]
-struct PlainStop<'a> {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    name: Option<&'a str>,
-    #[serde(flatten)]
-    position: Option<Position>,
+    pub aliases: Option<PathBuf>,
+    pub scale: f64,
 }
 
 /// A basic string, which may also be a key.
@@ -120,15 +72,24 @@ fn list(items: impl Iterator<Item = String>) -> String {
     }
 }
 
+/// A path as a scenario at `output` must give it: from its folder if it lies there, else in full.
+fn seen_from(output: Option<&Path>, path: &Path) -> String {
+    let full = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into());
+    let (path, output) = (full(path), output.map(full));
+    let inside = output.as_ref().and_then(|output| path.strip_prefix(output.parent()?).ok());
+    inside.unwrap_or(&path).to_string_lossy().into()
+}
+
 impl TripSource {
-    fn toml(&self) -> String {
+    fn toml(&self, output: Option<&Path>) -> String {
+        let path = |path: &Path| text(&seen_from(output, path));
         let entries = [
-            ("file", Some(text(&self.file))),
+            ("file", Some(path(&self.file))),
             ("sheet", self.sheet.as_deref().map(text)),
             ("matrix", self.matrix.as_deref().map(text)),
             ("rows", self.rows.map(text)),
-            ("aliases", self.aliases.as_deref().map(text)),
-            ("scale", Some(self.scale.unwrap_or(1.0).to_string())),
+            ("aliases", self.aliases.as_deref().map(path)),
+            ("scale", Some(self.scale.to_string())),
         ];
         format!("{{ {} }}", assignments(entries, ", "))
     }
@@ -140,8 +101,8 @@ impl PlainLine<'_> {
             |all: &[usize]| (!all.is_empty()).then(|| list(all.iter().map(usize::to_string)));
         let entries = [
             ("name", Some(text(self.name))),
-            ("frequency", Some(figure(self.frequency))),
-            ("capacity", self.capacity.map(figure)),
+            ("frequency", Some(figure(self.parameters.frequency))),
+            ("capacity", self.parameters.capacity.map(figure)),
             ("stops", Some(list(self.stops.iter().copied().map(text)))),
             ("travel_times", Some(list(self.travel_times.iter().copied().map(minutes)))),
             ("no_boarding", positions(&self.no_boarding)),
@@ -156,52 +117,27 @@ impl NetworkFile {
         &self.network.stops()[stop].id
     }
 
+    /// Each line states only what it does not share with the rest.
     fn lines(&self) -> impl Iterator<Item = PlainLine<'_>> {
-        let from_one =
-            |positions: &[usize]| positions.iter().map(|position| position + 1).collect();
-        let lines = self.network.lines().iter().zip(&self.capacities);
-        lines.map(move |(route, &capacity): (&Route, _)| PlainLine {
-            name: route.name(),
-            stops: route.stops.iter().map(|&stop| self.id(stop)).collect(),
-            travel_times: &route.travel_times,
-            frequency: route.line.frequency(),
-            capacity,
-            no_boarding: from_one(&route.no_boarding),
-            no_alighting: from_one(&route.no_alighting),
+        self.network.lines().iter().zip(&self.capacities).map(|(route, &capacity)| {
+            let own =
+                Parameters { frequency: route.line.frequency(), capacity, ..Parameters::default() };
+            PlainLine::new(&self.network, route, own)
         })
     }
 
     /// Hours as numbers, and every trip listed.
     pub fn json(&self) -> String {
-        let network = &self.network;
-        let stops = network.stops().iter().map(|stop| {
-            (stop.id.as_str(), PlainStop { name: stop.name.as_deref(), position: stop.position })
-        });
-        let walks = network.walks().iter().map(|walk| PlainWalk {
-            from: self.id(walk.from),
-            to: self.id(walk.to),
-            travel_time: walk.travel_time,
-        });
-        let trips = network.trips().iter().map(|trip| PlainTrip {
-            from: self.id(trip.from),
-            to: self.id(trip.to),
-            demand: trip.demand,
-        });
-        super::json(&Plain {
-            version: 1,
-            name: network.name(),
-            model: self.model,
+        super::json(&PlainNetwork {
+            model: Some(self.model),
             beta: self.beta,
             capacity: self.capacity,
-            lines: self.lines().collect(),
-            walks: walks.collect(),
-            stops: stops.collect(),
-            trips: self.trips.is_some().then(|| trips.collect()),
+            ..PlainNetwork::new(&self.network, self.lines().collect(), self.trips.is_some())
         })
     }
 
     /// Times in minutes, and the trips left in their own file, under some lines of comment.
-    pub fn toml(&self, comments: &[String]) -> String {
+    pub fn toml(&self, comments: &[String], output: Option<&Path>) -> String {
         let settings = [
             ("version", Some("1".into())),
             ("name", Some(text(self.network.name()))),
@@ -209,7 +145,7 @@ impl NetworkFile {
             ("beta", self.beta.map(figure)),
             ("capacity", self.capacity.map(figure)),
             ("demand", self.demand.map(figure)),
-            ("trips", self.trips.as_ref().map(TripSource::toml)),
+            ("trips", self.trips.as_ref().map(|trips| trips.toml(output))),
         ];
         let mut out = comments.iter().map(|comment| format!("# {}\n", printable(comment))).join("");
         out += &(assignments(settings, "\n") + "\n");

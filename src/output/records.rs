@@ -1,13 +1,21 @@
 //! The records of a batch. They hold no timings, so a run's bytes depend only on its inputs and options.
 
-use serde::{Deserialize, Serialize};
+use itertools::Itertools;
+use serde::{Deserialize, Serialize, Serializer};
 
-use super::csv::{Csv, LINE_COLUMNS, SOLUTION_COLUMNS};
+use super::block::Block;
+use super::grid::Grid;
 use super::network::tables;
+use super::rows::{LINE_COLUMNS, SOLUTION_COLUMNS};
+use super::tables::{Table, abridged, or_dash, ratio};
 use crate::network;
-use crate::study::batch::{Rejection, Solved, SolvedNetwork};
+use crate::study::batch::{Record, Rejection};
+use crate::study::case::Solved;
 use crate::study::{Route, Status};
-use crate::transit::Solution;
+use crate::text::{figure, grouped, printable};
+
+/// So many are shown under the table of a batch in memory.
+const MAX_ERRORS: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
@@ -16,13 +24,36 @@ pub enum Shape {
     RowPerLine,
 }
 
-/// How many records there are of each kind.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+/// How many of a batch's records there are of each kind.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Tally {
+    /// Those with a solution.
     pub solved: usize,
     /// Those among the solved whose routes do not agree.
     pub disagreeing: usize,
+    /// Bad scenarios, and networks that did not converge.
     pub failed: usize,
+}
+
+impl Tally {
+    /// `is_compared` if the batch had solver routes.
+    pub(crate) fn sentence(self, is_compared: bool) -> String {
+        let disagreeing =
+            is_compared.then(|| format!(" ({} without agreement)", grouped(self.disagreeing)));
+        format!(
+            "{} solved{}, {} failed",
+            grouped(self.solved),
+            disagreeing.unwrap_or_default(),
+            grouped(self.failed)
+        )
+    }
+
+    pub(crate) fn of(record: &Record) -> Self {
+        let is_solved = status(record) == "ok";
+        let disagreeing = usize::from(is_solved && record.agree == Some(false));
+        Self { solved: is_solved.into(), disagreeing, failed: (!is_solved).into() }
+    }
 }
 
 impl std::ops::AddAssign for Tally {
@@ -33,36 +64,56 @@ impl std::ops::AddAssign for Tally {
     }
 }
 
-#[derive(Serialize)]
-#[serde(tag = "status", rename_all = "lowercase")]
-enum Record<'a> {
-    Ok {
-        #[serde(flatten)]
-        solution: &'a Solution,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        agree: Option<bool>,
-        #[serde(skip_serializing_if = "Vec::is_empty")]
-        routes: Vec<RouteRecord<'a>>,
-    },
-    Error {
-        scenario: &'a str,
-        demand: Option<f64>,
-        message: String,
-    },
+/// A network that did not converge has that for its status, with its best point.
+fn status(record: &Record) -> &'static str {
+    match &record.outcome {
+        Ok(Solved::Network(solution)) if solution.status() != network::Status::Converged => {
+            solution.status().name()
+        }
+        Ok(_) => "ok",
+        Err(_) => "error",
+    }
 }
 
-/// A network that did not converge has that for its status, with its best point.
 #[derive(Serialize)]
-struct NetworkRecord<'a> {
+struct Found<'a, S> {
     status: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
-    message: Option<&'a str>,
+    message: Option<String>,
     #[serde(flatten)]
-    solution: &'a network::Solution,
+    solution: &'a S,
     #[serde(skip_serializing_if = "Option::is_none")]
     agree: Option<bool>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     routes: Vec<RouteRecord<'a>>,
+}
+
+#[derive(Serialize)]
+struct Refused<'a> {
+    status: &'a str,
+    scenario: &'a str,
+    demand: Option<f64>,
+    message: String,
+}
+
+impl Serialize for Record {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let (status, agree) = (status(self), self.agree);
+        let routes = self.routes.iter().map(Into::into).collect();
+        match &self.outcome {
+            Ok(Solved::Stop(_, solution)) => {
+                Found { status, message: None, solution, agree, routes }.serialize(out)
+            }
+            Ok(Solved::Network(solution)) => {
+                let message = tables::trouble(solution);
+                Found { status, message, solution, agree, routes }.serialize(out)
+            }
+            Err(Rejection { scenario, demand, error }) => {
+                Refused { status, scenario, demand: *demand, message: error.one_line() }
+                    .serialize(out)
+            }
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -106,166 +157,98 @@ impl<'a> From<&'a Route> for RouteRecord<'a> {
     }
 }
 
-pub struct Layout<'a> {
+#[derive(Clone, Debug)]
+pub struct Layout {
     pub shape: Shape,
     /// The solver routes, each of which has its columns.
-    pub routes: Vec<&'a str>,
+    pub routes: Vec<String>,
 }
 
-/// Collects records in memory.
-pub struct Records<'a> {
-    layout: &'a Layout<'a>,
+/// Some records as the text of their file.
+pub struct Page<'a> {
+    layout: &'a Layout,
     json: Vec<u8>,
-    csv: Csv,
-    tally: Tally,
+    csv: Grid,
 }
 
-impl Layout<'_> {
+impl Layout {
     /// The columns between `status` and `message`.
-    fn result_columns(&self) -> Vec<String> {
+    fn result_columns(&self) -> impl Iterator<Item = String> {
         let lines = if self.shape == Shape::RowPerLine { &LINE_COLUMNS[..] } else { &["lines"] };
-        let fixed = itertools::chain!(
-            lines,
-            &SOLUTION_COLUMNS,
-            (!self.routes.is_empty()).then_some(&"agree")
-        )
-        .map(|&title| title.to_owned());
-        fixed
-            .chain(
-                self.routes
-                    .iter()
-                    .flat_map(|route| [format!("{route}_status"), format!("{route}_cost")]),
-            )
-            .collect()
+        let agree = (!self.routes.is_empty()).then_some(&"agree");
+        let of_route = |route: &String| [format!("{route}_status"), format!("{route}_cost")];
+        itertools::chain!(lines, &SOLUTION_COLUMNS, agree)
+            .map(|&title| title.to_owned())
+            .chain(self.routes.iter().flat_map(of_route))
     }
 
+    pub fn titles(&self, grid: &mut Grid) {
+        let first = ["scenario", "demand", "status"].map(String::from);
+        grid.header(itertools::chain!(first, self.result_columns(), ["message".into()]));
+    }
+
+    /// What stands before the first record of a file.
     pub fn header(&self) -> String {
-        let titles = itertools::chain!(
-            ["scenario", "demand", "status"].map(String::from),
-            self.result_columns(),
-            ["message".into()]
-        );
-        if self.shape == Shape::JsonLines {
-            String::new()
-        } else {
-            Csv::with_header(titles).finish()
+        match self.shape {
+            Shape::JsonLines => String::new(),
+            _ => Grid::csv(|grid| self.titles(grid)),
         }
     }
 
-    pub fn records(&self) -> Records<'_> {
-        Records { layout: self, json: Vec::new(), csv: Csv::default(), tally: Tally::default() }
+    pub fn page(&self) -> Page<'_> {
+        Page { layout: self, json: Vec::new(), csv: Grid::for_csv() }
     }
-}
 
-impl Records<'_> {
-    pub fn add(&mut self, record: Result<Solved, Rejection>) {
-        match &record {
-            Ok(Solved { solution, comparison }) => {
-                let (agree, routes) = comparison
-                    .as_ref()
-                    .map_or((None, &[][..]), |(agree, routes)| (Some(*agree), routes));
-                self.tally +=
-                    Tally { solved: 1, disagreeing: usize::from(agree == Some(false)), failed: 0 };
-                match self.layout.shape {
-                    Shape::JsonLines => self.add_json(&Record::Ok {
-                        solution,
-                        agree,
-                        routes: routes.iter().map(Into::into).collect(),
-                    }),
-                    Shape::RowPerScenario => self.add_row(solution, None, agree, routes),
-                    Shape::RowPerLine => (0..solution.lines.len())
-                        .for_each(|line| self.add_row(solution, Some(line), agree, routes)),
+    /// A record's row, or its row for each line.
+    pub fn rows(&self, grid: &mut Grid, record: &Record) {
+        let lines = |count: usize| {
+            let is_per_line = self.shape == Shape::RowPerLine;
+            (0..if is_per_line { count } else { 1 }).map(move |line| is_per_line.then_some(line))
+        };
+        match &record.outcome {
+            Ok(Solved::Stop(_, solution)) => {
+                for line in lines(solution.lines.len()) {
+                    grid.text(&solution.scenario).number(solution.demand).text(status(record));
+                    match line {
+                        Some(line) => grid.line_cells(solution, line),
+                        None => grid.count(solution.lines.len()),
+                    }
+                    .solution_cells(solution);
+                    self.end_row(grid, record, None);
+                }
+            }
+            Ok(Solved::Network(solution)) => {
+                let mut remarks = tables::left_out(solution);
+                remarks.push(tables::trouble(solution).unwrap_or_else(|| solution.note.into()));
+                for line in lines(solution.lines.len()) {
+                    grid.text(&solution.scenario).number(solution.demand).text(status(record));
+                    grid.network_cells(solution, line);
+                    self.end_row(grid, record, Some(remarks.join(" ")));
                 }
             }
             Err(Rejection { scenario, demand, error }) => {
-                self.tally.failed += 1;
-                if self.layout.shape == Shape::JsonLines {
-                    return self.add_json(&Record::Error {
-                        scenario,
-                        demand: *demand,
-                        message: error.one_line(),
-                    });
-                }
-                self.csv.text(scenario).number(*demand).text("error");
-                self.layout
-                    .result_columns()
-                    .iter()
-                    .fold(&mut self.csv, |csv, _| csv.text(""))
-                    .text(&error.one_line())
-                    .end_row();
+                grid.text(scenario).number(*demand).text(status(record));
+                let blanks = self.result_columns().fold(grid, |grid, _| grid.blank());
+                blanks.text(&error.one_line()).end_row();
             }
         }
-    }
-
-    pub fn add_network(&mut self, record: Result<SolvedNetwork, Rejection>) {
-        let SolvedNetwork { solution, comparison } = match record {
-            Ok(solved) => solved,
-            Err(rejection) => return self.add(Err(rejection)),
-        };
-        let (agree, routes) =
-            comparison.map_or((None, Vec::new()), |(agree, all)| (Some(agree), all));
-        let trouble = tables::trouble(&solution);
-        let status = if trouble.is_some() { solution.status().name() } else { "ok" };
-        self.tally += match trouble {
-            Some(_) => Tally { failed: 1, ..Tally::default() },
-            None => Tally { solved: 1, disagreeing: usize::from(agree == Some(false)), failed: 0 },
-        };
-        let lines = match self.layout.shape {
-            Shape::JsonLines => {
-                let (message, routes) =
-                    (trouble.as_deref(), routes.iter().map(Into::into).collect());
-                return self.add_json(&NetworkRecord {
-                    status,
-                    message,
-                    solution: &solution,
-                    agree,
-                    routes,
-                });
-            }
-            Shape::RowPerScenario => vec![None],
-            Shape::RowPerLine => (0..solution.lines.len()).map(Some).collect(),
-        };
-        let mut remarks = tables::left_out(&solution);
-        remarks.push(trouble.unwrap_or_else(|| solution.note.into()));
-        for line in lines {
-            self.csv.text(&solution.scenario).number(solution.demand).text(status);
-            self.csv.network_cells(&solution, line);
-            self.end_row(agree, &routes, Some(remarks.join(" ")));
-        }
-    }
-
-    fn add_json(&mut self, record: &impl Serialize) {
-        serde_json::to_writer(&mut self.json, record).ok();
-        self.json.push(b'\n');
-    }
-
-    fn add_row(
-        &mut self,
-        solution: &Solution,
-        line: Option<usize>,
-        agree: Option<bool>,
-        routes: &[Route],
-    ) {
-        let csv = self.csv.text(&solution.scenario).number(solution.demand).text("ok");
-        match line {
-            Some(line) => csv.line_cells(solution, line),
-            None => csv.shown(Some(solution.lines.len())),
-        }
-        .solution_cells(solution);
-        self.end_row(agree, routes, None);
     }
 
     /// The columns of the routes, and the message.
-    fn end_row(&mut self, agree: Option<bool>, routes: &[Route], remark: Option<String>) {
-        let csv = &mut self.csv;
+    fn end_row(
+        &self,
+        grid: &mut Grid,
+        Record { agree, routes, .. }: &Record,
+        remark: Option<String>,
+    ) {
         if agree.is_some() {
-            csv.shown(agree);
+            grid.truth(*agree);
         }
-        for name in &self.layout.routes {
+        for name in &self.routes {
             // A network's standard routes fill the columns of a stop's.
             let named = |name: &str| routes.iter().find(|route| route.name == name);
             let route = named(name).or_else(|| named(&format!("network-{name}")));
-            csv.shown(route.map(|route| route.status))
+            grid.shown(route.map(|route| route.status))
                 .number(route.and_then(|route| route.social_cost));
         }
         let messages: Vec<String> = routes
@@ -273,16 +256,55 @@ impl Records<'_> {
             .filter_map(|route| Some(format!("{}: {}", route.name, route.message.as_ref()?)))
             .chain(remark)
             .collect();
-        csv.text(&messages.join("; ")).end_row();
+        grid.text(&messages.join("; ")).end_row();
+    }
+}
+
+impl Page<'_> {
+    pub fn add(&mut self, record: &Record) {
+        if self.layout.shape == Shape::JsonLines {
+            serde_json::to_writer(&mut self.json, record).ok();
+            self.json.push(b'\n');
+        } else {
+            self.layout.rows(&mut self.csv, record);
+        }
     }
 
-    pub fn finish(self) -> (String, Tally) {
+    pub fn finish(self) -> String {
         let json = String::from_utf8(self.json).unwrap_or_default();
-        let text = match super::escape_controls(&json) {
-            _ if self.layout.shape != Shape::JsonLines => self.csv.finish(),
+        match super::escape_controls(&json) {
+            _ if self.layout.shape != Shape::JsonLines => self.csv.into_csv(),
             std::borrow::Cow::Owned(escaped) => escaped,
             std::borrow::Cow::Borrowed(_) => json,
-        };
-        (text, self.tally)
+        }
     }
+}
+
+/// The first and the last records, the first few errors, and the count of each kind.
+pub fn blocks(records: &[Record], layout: &Layout, tally: Tally) -> Vec<Block> {
+    let is_compared = !layout.routes.is_empty();
+    let row = |record: &Record| {
+        let (name, demand, price) = match &record.outcome {
+            Ok(Solved::Stop(_, found)) => {
+                (&found.scenario, Some(found.demand), Some(found.price_of_anarchy))
+            }
+            Ok(Solved::Network(found)) => {
+                (&found.scenario, Some(found.demand), found.price_of_anarchy)
+            }
+            Err(rejection) => (&rejection.scenario, rejection.demand, None),
+        };
+        let numbers = [demand.map(figure), price.map(ratio)].map(or_dash);
+        let agree = is_compared.then(|| or_dash(record.agree.map(|agree| agree.to_string())));
+        itertools::chain!([name.clone(), status(record).into()], numbers, agree).collect()
+    };
+    let titles = ["scenario", "status", "demand", "price of anarchy"].into_iter();
+    let titles = titles.chain(is_compared.then_some("agree"));
+    let errors = records.iter().filter_map(|record| record.outcome.as_ref().err());
+    let mut errors =
+        errors.take(MAX_ERRORS).map(|one| printable(&one.error.one_line()).into_owned());
+    vec![
+        Table::new(2, titles, abridged(records, row).into_iter()).into(),
+        errors.join("\n").into(),
+        tally.sentence(is_compared).into(),
+    ]
 }

@@ -3,10 +3,11 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::csv::Csv;
+use super::block::Block;
+use super::grid::{Cell, Grid};
 use super::scenario_file::{LineEntry, ScenarioFile};
+use super::summary;
 use super::tables::{self, Table};
-use super::terminal;
 use crate::study::Status;
 use crate::study::refute::{Coverage, Failure, Model, Refutation, Service, Sketch};
 use crate::text::{counted, grouped, printable, quoted, significant};
@@ -187,31 +188,29 @@ fn covered(coverage: &Coverage) -> Table {
     Table::new(2, ["covered", ""], rows.into_iter().filter_map(row))
 }
 
-pub fn text(refutation: &Refutation) -> String {
+pub fn blocks(refutation: &Refutation) -> Vec<Block> {
     let undecided = refutation.first_undecided.first().map_or(String::new(), |first| {
         let (count, case) = (counted(refutation.undecided, "scenario"), grouped(first.case));
         format!("Undecided: {count}. In the first, number {case}: {}", printable(&first.reason))
     });
     let verdict = format!("Verdict: {}", printable(&verdict(refutation)));
     let Some(failure) = &refutation.failure else {
-        return terminal::paragraphs([
-            terminal::table(&covered(&refutation.coverage)),
-            undecided,
-            verdict,
-        ]);
+        return vec![covered(&refutation.coverage).into(), undecided.into(), verdict.into()];
     };
     let (case, seed) = (grouped(refutation.cases), refutation.seed);
-    terminal::paragraphs([
-        format!("Scenario {case} from seed {seed} fails, and shrinks to this."),
-        terminal::scenario(&failure.scenario),
-        terminal::table(&side_by_side(&refutation.formulation, failure)),
-        undecided,
-        verdict,
-    ])
+    let [heading, lines] = summary::scenario(&failure.scenario);
+    vec![
+        format!("Scenario {case} from seed {seed} fails, and shrinks to this.").into(),
+        heading,
+        lines,
+        side_by_side(&refutation.formulation, failure).into(),
+        undecided.into(),
+        verdict.into(),
+    ]
 }
 
 /// One row; with a counter-example, one for each of its lines.
-pub fn csv(refutation: &Refutation) -> String {
+pub fn rows(grid: &mut Grid, refutation: &Refutation) {
     let summary = ["formulation", "seed", "cases", "undecided", "refuted"];
     let of_line = [
         "demand",
@@ -224,24 +223,23 @@ pub fn csv(refutation: &Refutation) -> String {
         "closed_form_flow",
         "flow",
     ];
-    let mut csv = Csv::with_header(summary.iter().chain(&of_line));
-    let begin = |csv: &mut Csv| {
-        csv.text(&refutation.formulation)
-            .shown(Some(refutation.seed))
-            .shown(Some(refutation.cases));
-        csv.shown(Some(refutation.undecided)).shown(Some(refutation.failure.is_some()));
+    grid.header(summary.iter().chain(&of_line));
+    let begin = |grid: &mut Grid| {
+        grid.text(&refutation.formulation)
+            .cell(Cell::Count(refutation.seed))
+            .count(refutation.cases);
+        grid.count(refutation.undecided).truth(refutation.failure.is_some());
     };
     let (Some(failure), Some(file)) = (&refutation.failure, counter_example(refutation)) else {
-        begin(&mut csv);
-        of_line.iter().fold(&mut csv, |csv, _| csv.text("")).end_row();
-        return csv.finish();
+        begin(grid);
+        of_line.iter().fold(&mut *grid, |grid, _| grid.blank()).end_row();
+        return;
     };
     for (number, line) in file.lines.iter().enumerate() {
-        begin(&mut csv);
-        csv.number(file.demand).text(&line.name).number(line.travel_time).number(line.frequency);
-        csv.text(line.model.unwrap_or(file.model)).number(line.capacity).number(line.beta);
+        begin(grid);
+        grid.number(file.demand).text(&line.name).number(line.travel_time).number(line.frequency);
+        grid.text(line.model.unwrap_or(file.model)).number(line.capacity).number(line.beta);
         let flows = answers(failure).map(|answer| answer.flows.map(|flows| flows[number]));
-        flows.into_iter().fold(&mut csv, Csv::number).end_row();
+        flows.into_iter().fold(&mut *grid, Grid::number).end_row();
     }
-    csv.finish()
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::text::{figure, printable};
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct ScenarioFile {
     pub version: u32,
     pub name: String,
@@ -21,7 +21,7 @@ pub struct ScenarioFile {
 }
 
 /// In hours and vehicles per hour.
-#[derive(Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct LineEntry {
     pub name: String,
     pub travel_time: f64,

@@ -10,6 +10,8 @@ use crate::transit::{Line, Scenario, Solution, Strategy, Threshold};
 
 /// With more lines than this, the routes' flows get no columns.
 pub const MAX_FLOW_COLUMNS: usize = 4;
+/// A longer table loses its middle when it is abridged.
+const MAX_ROWS: usize = 60;
 
 pub struct Table {
     pub titles: Vec<String>,
@@ -30,6 +32,16 @@ impl Table {
             text_columns,
         }
     }
+}
+
+/// The cells of each row; of many, the first and the last with a row of dots between.
+pub fn abridged<T>(rows: &[T], cells: impl Fn(&T) -> Vec<String>) -> Vec<Vec<String>> {
+    if rows.len() <= MAX_ROWS {
+        return rows.iter().map(cells).collect();
+    }
+    let (first, last) = (&rows[..MAX_ROWS / 4], &rows[rows.len() - MAX_ROWS / 4..]);
+    let dots = vec!["…".into(); cells(&rows[0]).len()];
+    itertools::chain!(first.iter().map(&cells), [dots], last.iter().map(&cells)).collect()
 }
 
 /// The same number of decimals for a whole column, enough to show `digits` of its typical size.
@@ -63,7 +75,7 @@ pub fn lines(scenario: &Scenario) -> Table {
         let saturation = Some(line.saturation()).filter(|flow| flow.is_finite());
         vec![
             line.name().into(),
-            line.model().describe(),
+            line.model().parameters().describe(),
             minutes(line.travel_time()),
             significant(line.frequency(), 5),
             minutes(line.frequency().recip()),

@@ -1,19 +1,18 @@
-//! Results as plain text.
+//! Blocks as plain text.
 
 use comfy_table::{CellAlignment, presets};
 use itertools::Itertools;
+use unicode_width::UnicodeWidthStr;
 
-use super::tables::{self, MAX_FLOW_COLUMNS, Table};
-use crate::study::Verification;
-use crate::study::sweep::Sweep;
-use crate::text::{counted, figure, printable, shortened};
-use crate::transit::{Scenario, Solution};
+use super::block::Block;
+use super::tables::Table;
+use crate::text::{printable, shortened};
 
 /// A longer cell is cut, so that one strategy of a thousand lines does not stretch every row.
 const MAX_CELL: usize = 160;
 
 /// Empty if the table has no rows.
-pub fn table(table: &Table) -> String {
+fn table(table: &Table) -> String {
     let cells = |row: &[String]| {
         row.iter().map(|cell| printable(&shortened(cell, MAX_CELL)).into_owned()).collect_vec()
     };
@@ -33,85 +32,34 @@ pub fn table(table: &Table) -> String {
     if table.rows.is_empty() { String::new() } else { drawn.trim_fmt() }
 }
 
-pub fn paragraphs(parts: impl IntoIterator<Item = String>) -> String {
-    parts.into_iter().filter(|part| !part.is_empty()).join("\n\n") + "\n"
+/// Two columns, the second aligned to the right if it holds numbers. A model may have a million
+/// rows, which a general table would take longer to lay out than to solve.
+fn columns(rows: &[(String, String)], holds_numbers: bool) -> String {
+    let names = rows.iter().map(|row| row.0.width()).max().unwrap_or(0);
+    let values =
+        if holds_numbers { rows.iter().map(|row| row.1.len()).max().unwrap_or(0) } else { 0 };
+    let mut text = String::new();
+    for (name, value) in rows {
+        text.push_str(name);
+        text.extend(std::iter::repeat_n(
+            ' ',
+            names + 2 - name.width() + values.saturating_sub(value.len()),
+        ));
+        text.push_str(value);
+        text.push('\n');
+    }
+    text.pop();
+    text
 }
 
-fn heading(name: &str, lines: usize, demand: f64) -> String {
-    format!("{}: {}, demand {} pax/h", printable(name), counted(lines, "line"), figure(demand))
-}
-
-fn bound_and_ratio(lower_bound: Option<f64>, price_of_anarchy: f64) -> String {
-    format!(
-        "Lower bound: {}\nPrice of anarchy: {}",
-        tables::lower_bound(lower_bound),
-        tables::ratio(price_of_anarchy)
-    )
-}
-
-/// The lines as they were understood, under a heading.
-pub fn scenario(scenario: &Scenario) -> String {
-    let heading = heading(scenario.name(), scenario.lines().len(), scenario.demand());
-    format!("{heading}\n\n{}", table(&tables::lines(scenario)))
-}
-
-pub fn solution(solved: &Scenario, solution: &Solution) -> String {
-    let thresholds = table(&tables::thresholds(solved, solution));
-    let caption = "Thresholds: the demands (pax/h) between which slower lines fill\n";
-    let [equilibrium, optimum] = tables::both_strategies(solution);
-    paragraphs([
-        scenario(solved),
-        table(&tables::flows(solution)),
-        table(&tables::costs(solution)),
-        table(&equilibrium),
-        table(&optimum),
-        if thresholds.is_empty() {
-            "Thresholds: none; every demand uses the same lines".into()
-        } else {
-            caption.to_owned() + &thresholds
-        },
-        bound_and_ratio(solution.lower_bound, solution.price_of_anarchy),
-    ])
-}
-
-pub fn verification(verification: &Verification) -> String {
-    let Verification { lines, routes, demand, equilibrium, .. } = verification;
-    let few = lines.len() <= MAX_FLOW_COLUMNS;
-    let columns = if few { &lines[..] } else { &[] };
-    let remarked = routes
-        .iter()
-        .chain(&equilibrium.routes)
-        .filter(|route| route.agrees == Some(true) || route.gap.is_some());
-    let mut remarks = remarked.filter_map(|route| {
-        Some(
-            printable(&format!("Note on {}: {}", route.name, route.message.as_ref()?)).into_owned(),
-        )
-    });
-    paragraphs([
-        heading(&verification.scenario, lines.len(), *demand),
-        table(&tables::routes("optimum", routes, columns, *demand)),
-        if few { String::new() } else { table(&tables::route_flows(routes, lines, *demand)) },
-        table(&tables::strategies("strategy", &verification.strategies, lines, *demand)),
-        table(&tables::checks(&verification.checks)),
-        table(&tables::routes(
-            &format!("equilibrium ({:e})", equilibrium.tolerance),
-            &equilibrium.routes,
-            columns,
-            *demand,
-        )),
-        remarks.join("\n"),
-        format!(
-            "{}\nVerdict: {}",
-            bound_and_ratio(verification.lower_bound, verification.price_of_anarchy),
-            printable(&verification.verdict)
-        ),
-    ])
-}
-
-pub fn sweep(sweep: &Sweep) -> String {
-    paragraphs([
-        printable(&sweep.scenario).into_owned(),
-        table(&tables::sweep(sweep)),
-        tables::finding(sweep),
-    ])
+/// The blocks as paragraphs, with a final newline.
+pub fn text(blocks: &[Block]) -> String {
+    let paragraph = |block: &Block| match block {
+        Block::Text(text) | Block::Quotation(text) => text.clone(),
+        Block::Table(rows) => table(rows),
+        Block::Captioned(caption, rows) => format!("{caption}\n{}", table(rows)),
+        Block::Facts(rows) => columns(rows, false),
+        Block::Numbers(rows) => columns(rows, true),
+    };
+    blocks.iter().map(paragraph).filter(|part| !part.is_empty()).join("\n\n") + "\n"
 }

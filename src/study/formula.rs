@@ -2,9 +2,8 @@
 
 use crate::error::Result;
 use crate::language;
-use crate::text::figure;
 use crate::transit::Line;
-use crate::transit::frequency::{Custom, Jet};
+use crate::transit::frequency::{Custom, Jet, Parameters};
 
 impl Line {
     /// A line whose effective frequency is an expression in `v`, `frequency` and `capacity`.
@@ -39,11 +38,12 @@ impl Line {
             let [value, slope, curvature] = tape.jet(flow);
             Jet::new(value, slope, curvature)
         };
-        let description = format!("{formula}, capacity {}", figure(capacity));
+        let stated = Parameters::new("formula", frequency, Some(capacity));
+        let parameters = Parameters { beta, formula: Some(formula.into()), ..stated };
         Self::with_model(
             name,
             travel_time,
-            Custom::new(function, frequency * capacity, description).map_err(in_formula)?,
+            Custom::new(function, frequency * capacity, parameters).map_err(in_formula)?,
         )
     }
 }

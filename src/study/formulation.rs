@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::route::{EQUILIBRIUM_GAP, relative};
 use super::run::Run;
-use super::{Options, Source, Status};
+use super::{Data, Options, Source, Status};
 use crate::error::{Error, Result};
 use crate::language::{Bindings, Model, Script};
 use crate::program::{Curve, Shape};
@@ -46,6 +46,11 @@ impl Formulation {
         PARSED[position].get_or_init(|| Self::parse(name, BUILT_IN[position].1)).clone()
     }
 
+    /// The name and the text of each built-in formulation.
+    pub fn built_ins() -> impl Iterator<Item = (&'static str, &'static str)> {
+        BUILT_IN.into_iter()
+    }
+
     pub(crate) fn built_in_position(name: &str) -> Result<usize> {
         let names = BUILT_IN.map(|(name, _)| name);
         names.iter().position(|&known| known == name).ok_or_else(|| {
@@ -60,6 +65,22 @@ impl Formulation {
 
     pub(crate) fn from_sources(name: &str, sources: Vec<Source>) -> Result<Self> {
         Ok(Self { name: name.into(), script: Arc::new(Script::parse(sources)?) })
+    }
+
+    /// The same model with a value for one of its sets or parameters, in place of any data statement.
+    ///
+    /// ```
+    /// use commonlines::{Formulation, Options};
+    ///
+    /// let text = "param n; param c {1..n}; var x {1..n} >= 1; minimize z: sum {i in 1..n} c[i] * x[i];";
+    /// let model = Formulation::parse("mine", text)?.with_data("n", 2.0)?.with_data("c", vec![3.0, 4.0])?;
+    /// assert!((model.run(&Options::default())?.objective - 7.0).abs() < 1e-9);
+    /// # Ok::<(), commonlines::Error>(())
+    /// ```
+    pub fn with_data(&self, name: &str, data: impl Into<Data>) -> Result<Self> {
+        let script =
+            self.script.with_data(name, &data.into()).map_err(|error| error.at(&self.name))?;
+        Ok(Self { name: self.name.clone(), script: Arc::new(script) })
     }
 
     /// The name that results give it.
@@ -86,7 +107,7 @@ impl Formulation {
     }
 
     /// Whether it is the built-in formulation of its name, and not just a namesake.
-    pub(super) fn is_built_in(&self) -> bool {
+    pub(crate) fn is_built_in(&self) -> bool {
         Self::built_in(&self.name).is_ok_and(|ours| Arc::ptr_eq(&ours.script, &self.script))
     }
 

@@ -11,26 +11,32 @@ use crate::program::{Bounds, Class, SparseRow};
 use crate::solver::survey;
 use crate::transit::Scenario;
 
-/// It serialises to the JSON that `commonlines inspect` prints.
+/// A model's size and class. It serialises to the JSON that `commonlines inspect` prints.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Inspection {
+    /// The model's name.
     pub model: String,
+    /// With those over subsets.
     pub variable_count: usize,
+    /// Without the bounds on variables.
     pub constraint_count: usize,
+    /// Those among them that are not affine.
     pub nonlinear_constraint_count: usize,
     /// Entries of the constraints' Jacobian, without those of variables over subsets.
     pub nonzero_count: usize,
+    /// `linear`, `quadratic`, `conic`, `convex` or `not known to be convex`.
     pub class: &'static str,
     /// True only where proved.
     pub convex: bool,
-    /// What `--algorithm auto` would use.
+    /// What a solve would use unless told otherwise.
     pub algorithm: Algorithm,
-    pub ranges: Ranges,
+    pub(crate) ranges: Ranges,
     /// Where the proof of convexity stops.
-    pub obstacle: Option<Obstacle>,
+    pub(crate) obstacle: Option<Obstacle>,
     /// Why a convex model does not go to Clarabel whole.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub without_cones: Option<String>,
+    pub(crate) without_cones: Option<String>,
 }
 
 /// The least and the greatest magnitude among the numbers of each kind, other than zero. The
@@ -65,11 +71,8 @@ fn ends(bounds: impl Iterator<Item = Bounds>) -> Option<[f64; 2]> {
 }
 
 impl Formulation {
-    pub(crate) fn inspect(
-        &self,
-        scenario: Option<&Scenario>,
-        options: &Options,
-    ) -> Result<Inspection> {
+    /// Builds the model, for a scenario if it needs one, and solves nothing.
+    pub fn inspect(&self, scenario: Option<&Scenario>, options: &Options) -> Result<Inspection> {
         options.check_parameters(std::slice::from_ref(self), scenario.is_some())?;
         let supplied =
             scenario.map_or_else(Bindings::default, |scenario| bind(scenario, scenario.start()));

@@ -1,6 +1,7 @@
 //! Joins the transit model to the optimisation engine.
 
 pub mod batch;
+pub mod case;
 mod explain;
 mod formula;
 mod formulation;
@@ -12,6 +13,7 @@ pub mod refute;
 mod route;
 mod run;
 pub mod sweep;
+pub mod threads;
 mod trial;
 mod verify;
 
@@ -19,7 +21,7 @@ mod verify;
 pub(crate) use formulation::bind;
 pub use formulation::{BUILT_IN, Formulation};
 pub use inspect::Inspection;
-pub use options::Options;
+pub use options::{Message, Options, Progress};
 pub use route::Route;
 pub use run::{Run, Values};
 pub use verify::{
@@ -27,5 +29,5 @@ pub use verify::{
     verify_all_demands, verify_solution,
 };
 
-pub use crate::language::Source;
+pub use crate::language::{Data, Source};
 pub use crate::solver::{Algorithm, Iteration, Status, StepKind};

@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 
 use super::{Algorithm, Formulation, Iteration};
 use crate::error::{Error, Result};
+use crate::network::{self, Regime};
 use crate::solver::Limits;
-use crate::text::{quoted, suggest};
+use crate::text::{printable, quoted, suggest};
 
 /// A solve on a few lines takes about ten steps, and one that needs this many is creeping.
 const SEARCH_STEPS: usize = 150;
@@ -15,7 +16,37 @@ const SEARCH_STEPS: usize = 150;
 /// Sees each step of each solve, with the formulation's name.
 pub type Watcher = Arc<dyn Fn(&str, &Iteration) + Send + Sync>;
 
-/// Options for [`verify`](crate::verify) and [`Formulation::solve`]. Start from the default and set fields.
+type Listener = Arc<dyn Fn(Message) + Send + Sync>;
+
+/// Something that a job has to say beside its result.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Message {
+    /// The input may not mean what its author meant, or the result has a weakness.
+    Warning(String),
+    /// What was read or chosen.
+    Note(String),
+}
+
+/// How far a batch, a search or a verification at all demands has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// How many are done.
+    pub done: usize,
+    /// How many there are in all. A search revises this as it goes.
+    pub total: usize,
+    /// What is counted, in words for people.
+    pub things: &'static str,
+}
+
+impl Progress {
+    pub(crate) fn new(done: usize, total: usize, things: &'static str) -> Self {
+        Self { done, total, things }
+    }
+}
+
+/// Options for every job. Start from the default and set fields.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Options {
@@ -29,11 +60,23 @@ pub struct Options {
     pub parameters: Vec<(String, f64)>,
     /// The algorithm for the formulations that are given. `None` chooses by the proof of convexity.
     pub algorithm: Option<Algorithm>,
-    pub(crate) all_columns: bool,
+    /// Hands Clarabel every column instead of sifting.
+    pub all_columns: bool,
+    /// For a network, the gap and mismatch at which to stop. `None` is 1e-4.
+    pub gap: Option<f64>,
+    /// For a network, the only regime to find. A verification and a batch always find both.
+    pub regime: Option<Regime>,
+    /// The threads of a batch or a search. `None` is one for each core.
+    pub jobs: Option<usize>,
+    /// Once another thread sets this, a solve ends as at its time limit, and a batch or a search
+    /// ends with what it has. Reading, and the closed form, run to their end.
+    pub interrupt: Arc<AtomicBool>,
     /// The steps allowed for each solve, if fewer than the solver's own limit.
     pub(crate) step_limit: Option<usize>,
-    pub(crate) interrupt: Arc<AtomicBool>,
     pub(crate) watcher: Option<Watcher>,
+    pub(crate) round_watcher: Option<network::Watcher>,
+    pub(crate) listener: Option<Listener>,
+    pub(crate) progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
 
 impl Default for Options {
@@ -48,11 +91,39 @@ impl Default for Options {
             step_limit: None,
             interrupt: Arc::default(),
             watcher: None,
+            gap: None,
+            regime: None,
+            jobs: None,
+            round_watcher: None,
+            listener: None,
+            progress: None,
         }
     }
 }
 
 impl Options {
+    /// Passes on warnings and notes, which are otherwise dropped.
+    pub fn with_messages(self, listener: impl Fn(Message) + Send + Sync + 'static) -> Self {
+        Self { listener: Some(Arc::new(listener)), ..self }
+    }
+
+    /// Passes on the progress of long jobs. A batch then counts its scenarios before it starts.
+    pub fn with_progress(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(listener)), ..self }
+    }
+
+    pub(crate) fn warn(&self, warning: &str) {
+        self.listener.iter().for_each(|tell| tell(Message::Warning(printable(warning).into())));
+    }
+
+    pub(crate) fn note(&self, note: &str) {
+        self.listener.iter().for_each(|tell| tell(Message::Note(printable(note).into())));
+    }
+
+    pub(crate) fn advance(&self, progress: Progress) {
+        self.progress.iter().for_each(|tell| tell(progress));
+    }
+
     /// The limits of a solve that starts now.
     pub(super) fn limits(&self) -> Limits {
         let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::{Algorithm, Formulation, Options, Status, explain};
 use crate::error::Result;
@@ -69,32 +69,55 @@ pub struct Run {
     pub(super) minimised: f64,
 }
 
-#[derive(Clone, Debug, Serialize)]
-#[serde(untagged)]
+#[derive(Clone, Debug)]
 pub enum Values {
     Scalar(f64),
-    Indexed(IndexMap<String, f64>),
+    /// A sparse one keeps its zeros, but does not list them.
+    Indexed {
+        values: IndexMap<String, f64>,
+        is_sparse: bool,
+    },
+}
+
+impl Serialize for Values {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Scalar(value) => value.serialize(out),
+            Self::Indexed { .. } => out.collect_map(self.entries()),
+        }
+    }
 }
 
 impl Values {
+    fn lists(&self, value: f64) -> bool {
+        value != 0.0 || !matches!(self, Self::Indexed { is_sparse: true, .. })
+    }
+
     pub fn get(&self, index: &str) -> Option<f64> {
         match self {
             Self::Scalar(value) => index.is_empty().then_some(*value),
-            Self::Indexed(values) => values.get(index).copied(),
+            Self::Indexed { values, .. } => {
+                values.get(index).copied().filter(|&value| self.lists(value))
+            }
         }
     }
 
     /// Each index with its value; a scalar's index is empty.
-    pub fn entries(&self) -> Vec<(&str, f64)> {
+    fn all(&self) -> Vec<(&str, f64)> {
         match self {
             Self::Scalar(value) => vec![("", *value)],
-            Self::Indexed(values) => {
+            Self::Indexed { values, .. } => {
                 values.iter().map(|(index, value)| (index.as_str(), *value)).collect()
             }
         }
     }
 
-    fn indexed(entries: impl Iterator<Item = (String, f64)>) -> Self {
+    /// Those that are listed.
+    pub fn entries(&self) -> Vec<(&str, f64)> {
+        self.all().into_iter().filter(|entry| self.lists(entry.1)).collect()
+    }
+
+    fn indexed(entries: impl Iterator<Item = (String, f64)>, is_sparse: bool) -> Self {
         let mut values = IndexMap::new();
         for (mut label, value) in entries {
             // Members with commas in them can give two subscripts the same label.
@@ -103,18 +126,19 @@ impl Values {
             }
             values.insert(label, value + 0.0);
         }
-        Self::Indexed(values)
+        Self::Indexed { values, is_sparse }
     }
 
     /// `None` for an undefined scalar, which only a defined variable that nothing uses can be.
     fn of(listing: &Listing, values: &[f64], sparse: bool) -> Option<(String, Self)> {
         let values = &values[listing.positions()];
-        let listed = |(_, value): &(String, f64)| {
-            value.is_finite() && !(sparse && *value == 0.0 && values.len() > LARGE)
-        };
         let values = match &listing.labels {
             Some(labels) => {
-                Self::indexed(labels.iter().cloned().zip(values.iter().copied()).filter(listed))
+                let entries = labels.iter().cloned().zip(values.iter().copied());
+                Self::indexed(
+                    entries.filter(|entry| entry.1.is_finite()),
+                    sparse && values.len() > LARGE,
+                )
             }
             None => Self::Scalar(Some(values[0] + 0.0).filter(|value| value.is_finite())?),
         };
@@ -128,6 +152,12 @@ impl Run {
     /// A variable over subsets, or one with more than 1,000 entries, keeps only its nonzero values.
     pub fn variable(&self, name: &str, index: &str) -> Option<f64> {
         self.variables.get(name)?.get(index)
+    }
+
+    /// Each variable's name, with the index and the value of every entry, in order. Only a variable
+    /// over subsets leaves out its zeros.
+    pub fn variables(&self) -> impl Iterator<Item = (&str, Vec<(&str, f64)>)> {
+        self.variables.iter().map(|(name, values)| (name.as_str(), values.all()))
     }
 
     /// A constraint's dual: the slope of the optimal objective in its constant side.
@@ -222,7 +252,7 @@ fn variables(model: &Model, outcome: &Outcome, has_flows: bool) -> IndexMap<Stri
         let own = outcome.columns.iter().filter(|(column, _)| usize::from(column.family) == number);
         (
             listing.name.clone(),
-            Values::indexed(own.map(|(column, value)| (label(column.mask), *value))),
+            Values::indexed(own.map(|(column, value)| (label(column.mask), *value)), false),
         )
     };
     let stored = model.variables.iter().map(|listing| (listing, &outcome.x));

@@ -13,50 +13,72 @@ const MAX_FLOWS: usize = 20_000_000;
 /// How many of the highest local maxima among the samples are searched for the peak.
 const SEARCHES: usize = 12;
 
-#[derive(Serialize)]
+/// A stop over a range of demand. It serialises to the JSON that `commonlines sweep` prints.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Sweep {
+    /// The scenario's name.
     pub scenario: String,
+    /// Line names, in the order of every list of flows.
     pub lines: Vec<String>,
+    /// The lowest demand.
     pub from: f64,
+    /// The highest demand.
     pub to: f64,
-    /// `None` where the ratio is 1 throughout.
+    /// The highest price of anarchy; `None` where it is 1 throughout.
     pub peak: Option<Peak>,
     /// The demands at which the ratio exceeds 1.
-    pub ranges: Vec<Range>,
-    pub thresholds: Both<Vec<Threshold>>,
+    pub(crate) ranges: Vec<Range>,
+    pub(crate) thresholds: Both<Vec<Threshold>>,
+    /// In rising order of demand.
     pub points: Vec<Point>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Both<T> {
     pub optimum: T,
     pub equilibrium: T,
 }
 
-#[derive(Clone, Copy, Serialize)]
+/// Where the price of anarchy is highest.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Peak {
+    /// Passengers per hour.
     pub demand: f64,
+    /// The equilibrium's social cost over the optimum's.
     pub price_of_anarchy: f64,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize)]
 pub struct Range {
     pub from: f64,
     pub to: f64,
 }
 
-#[derive(Serialize)]
+/// Both regimes of a stop at one demand.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Point {
+    /// Passengers per hour.
     pub demand: f64,
+    /// The equilibrium's social cost over the optimum's.
     pub price_of_anarchy: f64,
+    /// The social optimum.
     pub optimum: State,
+    /// The Wardrop equilibrium.
     pub equilibrium: State,
 }
 
-#[derive(Serialize)]
+/// One regime of a stop at one demand.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct State {
+    /// Passengers per hour on each line.
     pub flows: Vec<f64>,
+    /// Passenger-hours of waiting per hour.
     pub alpha: f64,
+    /// Passenger-hours of riding and waiting per hour.
     pub social_cost: f64,
 }
 
@@ -79,6 +101,24 @@ fn default_end(scenario: &Scenario, kinks: &[f64], from: f64) -> f64 {
         }
         None => (2.0 * scenario.demand().max(from)).max(100.0),
     }
+}
+
+/// The ends of a range of demand. `check` refuses a demand, and `default_end` is given the start.
+pub(super) fn ends(
+    (from, to): (Option<f64>, Option<f64>),
+    default_end: impl FnOnce(f64) -> f64,
+    check: impl Fn(f64) -> Result<()>,
+) -> Result<(f64, f64)> {
+    let checked = |demand: f64, option: &str| {
+        check(demand).map(|()| demand + 0.0).map_err(|error| error.at(option))
+    };
+    let from = checked(from.unwrap_or(0.0), "`--from`")?;
+    let to = to.map_or_else(|| Ok(default_end(from)), |to| checked(to, "`--to`"))?;
+    if from >= to {
+        let cause = format!("the range from {} to {} is empty", figure(from), figure(to));
+        return Err(Error::new(cause, "make `--to` greater than `--from`"));
+    }
+    Ok((from, to))
 }
 
 /// The range of a sweep, cut into the pieces within which the same lines are in use.
@@ -126,18 +166,8 @@ impl<'a> Course<'a> {
                 .sorted_by(f64::total_cmp)
                 .collect_vec();
         let kinks = &kinks[..kinks.partition_point(|&demand| scenario.with_demand(demand).is_ok())];
-        let checked = |demand: f64, option: &str| {
-            scenario.with_demand(demand).map(|_| demand + 0.0).map_err(|error| error.at(option))
-        };
-        let from = checked(from.unwrap_or(0.0), "`--from`")?;
-        let to =
-            to.map_or_else(|| Ok(default_end(scenario, kinks, from)), |to| checked(to, "`--to`"))?;
-        if from >= to {
-            return Err(Error::new(
-                format!("the range from {} to {} is empty", figure(from), figure(to)),
-                "make `--to` greater than `--from`",
-            ));
-        }
+        let check = |demand| scenario.with_demand(demand).map(drop);
+        let (from, to) = ends((from, to), |from| default_end(scenario, kinks, from), check)?;
         let inside = kinks.iter().copied().filter(|&demand| from < demand && demand < to);
         Ok(Self {
             scenario,

@@ -13,6 +13,7 @@ mod formula;
 mod gtfs;
 mod guards;
 mod language;
+mod library;
 mod mutations;
 mod networks;
 mod paper;

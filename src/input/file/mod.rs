@@ -45,3 +45,16 @@ pub fn text(
     text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
     Ok(text.strip_prefix('\u{feff}').map(str::to_owned).unwrap_or(text))
 }
+
+/// Whether a stream holds a word before it ends or fails.
+pub fn mentions(mut reader: impl Read, word: &str) -> bool {
+    let mut window = Vec::new();
+    while let Ok(1..) = reader.by_ref().take(1 << 16).read_to_end(&mut window) {
+        if memchr::memmem::find(&window, word.as_bytes()).is_some() {
+            return true;
+        }
+        // The word may lie across two reads.
+        window.drain(..window.len().saturating_sub(word.len()));
+    }
+    false
+}

@@ -75,55 +75,51 @@ fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-/// The files, with each folder replaced by the scenario files under it in sorted order, less those that `skip` names.
-pub fn inputs(paths: &[PathBuf], skip: impl Fn(&Path) -> bool) -> Vec<Input> {
+/// A file, or the scenario files under a folder in sorted order, less those that `skip` names.
+pub fn inputs(path: &Path, skip: impl Fn(&Path) -> bool) -> Vec<Input> {
+    if !path.is_dir() {
+        return vec![Input::new(path)];
+    }
     let failed = |path: &Path, error: Error| Input {
         name: path.display().to_string(),
         path: path.into(),
         contents: Err(error),
     };
     let mut inputs = Vec::new();
-    for path in paths {
-        if !path.is_dir() {
-            inputs.push(Input::new(path));
-            continue;
-        }
-        // Hidden files, the lock files of open workbooks and the leavings of macOS are nobody's scenarios.
-        let visible = |entry: &walkdir::DirEntry| {
-            let name = entry.file_name().to_string_lossy();
-            entry.depth() == 0
-                || !(name.starts_with('.') || name.starts_with("~$") || name == "__MACOSX")
-        };
-        let before = inputs.len();
-        for entry in walkdir::WalkDir::new(path)
-            .follow_links(true)
-            .sort_by_file_name()
-            .into_iter()
-            .filter_entry(visible)
-        {
-            match entry {
-                Ok(entry)
-                    if entry.file_type().is_file()
-                        && EXTENSIONS.contains(&extension(entry.path()).as_str())
-                        && !skip(entry.path()) =>
-                {
-                    inputs.push(Input::new(entry.path()));
-                }
-                Err(cause) if cause.loop_ancestor().is_none() => {
-                    let place = cause.path().unwrap_or(path);
-                    inputs.push(failed(place, Error::unreadable(place.display(), &cause)));
-                }
-                _ => {}
+    // Hidden files, the lock files of open workbooks and the leavings of macOS are nobody's scenarios.
+    let visible = |entry: &walkdir::DirEntry| {
+        let name = entry.file_name().to_string_lossy();
+        entry.depth() == 0
+            || !(name.starts_with('.') || name.starts_with("~$") || name == "__MACOSX")
+    };
+    for entry in walkdir::WalkDir::new(path)
+        .follow_links(true)
+        .sort_by_file_name()
+        .into_iter()
+        .filter_entry(visible)
+    {
+        match entry {
+            Ok(entry)
+                if entry.file_type().is_file()
+                    && EXTENSIONS.contains(&extension(entry.path()).as_str())
+                    && !skip(entry.path()) =>
+            {
+                inputs.push(Input::new(entry.path()));
             }
+            Err(cause) if cause.loop_ancestor().is_none() => {
+                let place = cause.path().unwrap_or(path);
+                inputs.push(failed(place, Error::unreadable(place.display(), &cause)));
+            }
+            _ => {}
         }
-        if inputs.len() == before {
-            let remedy =
-                format!("a folder is searched for files that end in {}", EXTENSIONS.join(", "));
-            inputs.push(failed(
-                path,
-                Error::new("the folder holds no scenario file", remedy).at(path.display()),
-            ));
-        }
+    }
+    if inputs.is_empty() {
+        let remedy =
+            format!("a folder is searched for files that end in {}", EXTENSIONS.join(", "));
+        inputs.push(failed(
+            path,
+            Error::new("the folder holds no scenario file", remedy).at(path.display()),
+        ));
     }
     inputs
 }

@@ -13,5 +13,5 @@ mod timetable;
 pub use corridor::{Service, corridor};
 pub use feed::Feed;
 pub use network::{Mode, Pattern, Selection, plan};
-pub use pairs::shared_pairs;
+pub use pairs::{Pair, shared_pairs};
 pub use time::{Period, Window, parse_date};

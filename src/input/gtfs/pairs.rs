@@ -15,13 +15,21 @@ use crate::error::{Error, Result};
 
 const LISTED: usize = 20;
 
-#[derive(Serialize)]
+/// Two stops that several routes join.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Pair {
+    /// The id of the stop or station where passengers board.
     pub from: String,
+    /// Its name.
     pub from_name: String,
+    /// The id of the one where they alight.
     pub to: String,
+    /// Its name.
     pub to_name: String,
+    /// In the window, on all routes.
     pub departures: usize,
+    /// The names of the routes.
     pub routes: Vec<String>,
 }
 

@@ -9,7 +9,7 @@ use crate::input::Warnings;
 use crate::input::cell::Cell;
 use crate::input::cell::quantity::{self, Quantity, Style};
 use crate::input::cell::unit::Unit;
-use crate::study::batch::Case;
+use crate::study::case::StopCase;
 use crate::text::{quoted, suggest};
 use crate::transit::{Line, Scenario};
 
@@ -183,7 +183,7 @@ impl Draft {
     }
 
     /// `file` is where the lines stand, and `place` where the scenario's own values do.
-    pub fn build(self, file: &str, place: String, warnings: &mut Warnings) -> Result<Case> {
+    pub fn build(self, file: &str, place: String, warnings: &mut Warnings) -> Result<StopCase> {
         let locate = |position: usize| format!("{file}, {}", self.lines[position].place(position));
         let line = |(position, line): (usize, &LineDraft)| {
             line.build(position, &self.defaults).map_err(|error| error.at(locate(position)))
@@ -208,6 +208,6 @@ impl Draft {
         warnings.extend(scenario.flaws().map(|flaw| {
             format!("{place}: {flaw}, so the optimum is not proven and has no lower bound")
         }));
-        Ok(Case { scenario, demands: self.demands, place })
+        Ok(StopCase { scenario, demands: self.demands, place })
     }
 }

@@ -20,9 +20,9 @@ use super::file::{self, limits};
 use super::sheet::{self, Delimited, Sheet};
 use super::{Input, Warnings};
 use crate::error::{Error, Result};
-use crate::study::batch::{Case, Rejection, Subject};
+use crate::study::batch::Rejection;
+use crate::study::case::Subject;
 use crate::text::quoted;
-use crate::transit::Scenario;
 use document::Document;
 use format::Format;
 use table::Group;
@@ -66,10 +66,11 @@ enum Content {
     Json(Vec<u8>, Option<u64>),
     Toml(String),
     Rows(Box<Group>),
+    Read(Box<Subject>),
     Failed(Error),
 }
 
-type Entries = Box<dyn Iterator<Item = Entry> + Send>;
+pub type Entries = Box<dyn Iterator<Item = Entry> + Send>;
 
 impl Entry {
     fn new(origin: &Arc<Origin>, content: Content) -> Self {
@@ -81,12 +82,12 @@ impl Entry {
         match &self.content {
             Content::Json(bytes, _) => bytes.len(),
             Content::Toml(text) => text.len(),
-            Content::Rows(_) | Content::Failed(_) => 0,
+            Content::Rows(_) | Content::Read(_) | Content::Failed(_) => 0,
         }
     }
 
     /// The files of trips and of their aliases that the entry names, if it is a network that names any.
-    fn trip_files(&self) -> Option<Vec<PathBuf>> {
+    pub fn trip_files(&self) -> Option<Vec<PathBuf>> {
         let mentioning = |text: &&str| text.contains("trips");
         let document = match &self.content {
             Content::Json(bytes, _) => {
@@ -94,6 +95,7 @@ impl Entry {
                 Document::from_json(text.trim_start_matches('\u{feff}'))
             }
             Content::Toml(text) => Document::from_toml(Some(text.as_str()).filter(mentioning)?),
+            Content::Read(subject) => return Some(subject.trip_files().to_vec()),
             Content::Rows(_) | Content::Failed(_) => return None,
         };
         Some(network::trip_file(document.ok()?.unwrapped(), &self.origin.folder).ok()??.paths())
@@ -146,16 +148,60 @@ impl Entry {
                     .map(Subject::Stop)
                     .map_err(|error| reject(name, error))
             }
+            Content::Read(subject) => Ok(*subject),
             Content::Failed(error) => Err(reject(stem.clone(), error)),
         }
     }
 }
 
+/// Scenarios that are in memory already.
+#[derive(Clone, Debug)]
+pub enum Held {
+    /// Exactly one.
+    Json(String),
+    Toml(String),
+    Table(String),
+    Read(Box<Subject>),
+}
+
+impl Held {
+    /// False if it surely names no file of trips.
+    pub fn may_name_trips(&self) -> bool {
+        match self {
+            Self::Json(text) | Self::Toml(text) => text.contains("trips"),
+            Self::Table(_) => false,
+            Self::Read(subject) => matches!(**subject, Subject::Network(_)),
+        }
+    }
+
+    /// As [`entries`]. `name` stands where a file's would.
+    pub fn entries(&self, name: &str) -> Entries {
+        listed(Origin::new(name, name), |origin, warnings| {
+            let contents = match self {
+                Self::Json(text) => vec![Content::Json(text.as_bytes().into(), None)],
+                Self::Toml(text) => {
+                    limits::TOML.check(text.len() as u64).map_err(|error| error.at(name))?;
+                    vec![Content::Toml(text.clone())]
+                }
+                Self::Table(text) => delimited(text, origin, warnings)?,
+                Self::Read(subject) => vec![Content::Read(subject.clone())],
+            };
+            Ok(from(origin.clone(), contents.into_iter()))
+        })
+    }
+}
+
 /// The scenarios of a file, in order. There is always at least one entry.
 pub fn entries(input: &Input) -> Entries {
-    let origin = Arc::new(Origin::of(input));
+    listed(Arc::new(Origin::of(input)), |origin, warnings| open(input, origin, warnings))
+}
+
+fn listed(
+    origin: Arc<Origin>,
+    open: impl FnOnce(&Arc<Origin>, &mut Warnings) -> Result<Entries>,
+) -> Entries {
     let mut warnings = Warnings::new();
-    let mut entries = open(input, &origin, &mut warnings).unwrap_or_else(|error| {
+    let mut entries = open(&origin, &mut warnings).unwrap_or_else(|error| {
         Box::new(std::iter::once(Entry::new(&origin, Content::Failed(error))))
     });
     let empty = || {
@@ -163,7 +209,7 @@ pub fn entries(input: &Input) -> Entries {
             "the file holds no scenario",
             "start from the one that `commonlines example` prints",
         )
-        .at(&input.name)
+        .at(&origin.file)
     };
     let first = entries.next().unwrap_or_else(|| Entry::new(&origin, Content::Failed(empty())));
     Box::new(std::iter::once(Entry { warnings, ..first }).chain(entries))
@@ -201,10 +247,7 @@ fn open(input: &Input, origin: &Arc<Origin>, warnings: &mut Warnings) -> Result<
     let contents = match format {
         _ if text.trim().is_empty() => Vec::new(),
         Format::Toml => vec![Content::Toml(text)],
-        Format::Table => {
-            let sheet = Delimited::sheet(&text, table::merit).map_err(located)?;
-            rows(&sheet, origin, warnings)
-        }
+        Format::Table => delimited(&text, origin, warnings)?,
         _ => json::document(&text).map_err(located)?,
     };
     Ok(from(origin.clone(), contents.into_iter()))
@@ -212,6 +255,11 @@ fn open(input: &Input, origin: &Arc<Origin>, warnings: &mut Warnings) -> Result<
 
 fn from(origin: Arc<Origin>, contents: impl Iterator<Item = Content> + Send + 'static) -> Entries {
     Box::new(contents.map(move |content| Entry::new(&origin, content)))
+}
+
+fn delimited(text: &str, origin: &Origin, warnings: &mut Warnings) -> Result<Vec<Content>> {
+    let sheet = Delimited::sheet(text, table::merit).map_err(|error| error.at(&origin.file))?;
+    Ok(rows(&sheet, origin, warnings))
 }
 
 fn rows(sheet: &Sheet, origin: &Origin, warnings: &mut Warnings) -> Vec<Content> {
@@ -255,23 +303,17 @@ fn workbook(bytes: &[u8], origin: &Arc<Origin>, warnings: &mut Warnings) -> Resu
     Ok(Box::new(entries.into_iter()))
 }
 
-/// The files of trips that the networks in a file name.
-pub fn trip_files(input: &Input) -> Vec<PathBuf> {
+/// False if the file surely names no file of trips. This takes far less time than splitting it up.
+pub fn may_name_trips(input: &Input) -> bool {
     if matches!(input.extension().as_str(), "csv" | "tsv" | "xlsx" | "xlsm" | "xls" | "ods") {
-        return Vec::new();
+        return false;
     }
-    entries(input).filter_map(|entry| entry.trip_files()).flatten().collect()
+    let text = input.open().ok().and_then(|file| encoding::unmarked(file).ok());
+    text.is_some_and(|text| file::mentions(text, "trips"))
 }
 
-/// The scenario of a file that must hold exactly one, of a single stop.
-pub fn single(path: &Path, warnings: &mut Warnings) -> Result<Case> {
-    subject(path, warnings)?.into_stop("this command")
-}
-
-/// The stop or the network of a file that must hold exactly one.
-pub fn subject(path: &Path, warnings: &mut Warnings) -> Result<Subject> {
-    let input = Input::new(path);
-    let mut entries = entries(&input);
+/// The stop or the network among entries that must be exactly one.
+pub fn only(mut entries: Entries, name: &str, warnings: &mut Warnings) -> Result<Subject> {
     let case =
         entries.next().map(|entry| entry.read(warnings).map_err(|rejection| rejection.error));
     match (case, entries.next()) {
@@ -281,48 +323,6 @@ pub fn subject(path: &Path, warnings: &mut Warnings) -> Result<Subject> {
             "the file holds several scenarios",
             "solve them with `commonlines batch`",
         )
-        .at(&input.name)),
-    }
-}
-
-impl Case {
-    /// The scenario under the demand given here, or else under its only one.
-    pub fn at_demand(&self, demand: Option<f64>) -> Result<Scenario> {
-        match (demand, &self.demands[..]) {
-            (Some(demand), _) | (None, &[demand]) => self.with_demand(demand),
-            (None, []) => Err(self
-                .missing_demand("add the passengers per hour to the scenario, or give `--demand`")),
-            _ => Err(Error::new(
-                "`demand` is a list",
-                "choose one with `--demand`, or solve them all with `commonlines batch`",
-            )
-            .at(&self.place)),
-        }
-    }
-}
-
-impl Scenario {
-    /// Reads a file that holds one scenario with one demand: TOML, JSON, CSV or a workbook.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        subject(path.as_ref(), &mut Warnings::new())?.into_stop("`Scenario`")?.at_demand(None)
-    }
-
-    /// Reads a scenario from TOML text.
-    pub fn from_toml(text: &str) -> Result<Self> {
-        Self::from_content(Content::Toml(text.into()))
-    }
-
-    /// Reads a scenario from JSON text.
-    pub fn from_json(text: &str) -> Result<Self> {
-        Self::from_content(Content::Json(text.into(), None))
-    }
-
-    fn from_content(content: Content) -> Result<Self> {
-        let origin = Origin::new("scenario", "scenario");
-        Entry::new(&origin, content)
-            .read(&mut Warnings::new())
-            .map_err(|rejection| rejection.error)?
-            .into_stop("`Scenario`")?
-            .at_demand(None)
+        .at(name)),
     }
 }

@@ -17,26 +17,38 @@ use tally::Tally;
 pub use tally::trip_summary;
 
 use super::Warnings;
+use super::file::limits;
 use super::sheet::{self, Delimited, Sheet};
 use crate::error::{Error, Result};
 use crate::network::{Stop, Trip};
 use crate::text::{quoted, suggest};
+use crate::transit::within;
 use grid::Contents;
 
 /// Where trips are to be read from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct TripFile {
+    /// A long or square table as CSV or a workbook, or an OMX file.
     pub path: PathBuf,
+    /// The workbook's sheet, if several hold trips.
     pub sheet: Option<String>,
+    /// The OMX file's matrix, if it has several.
     pub matrix: Option<String>,
+    /// What the rows of a square table are. `None` is origins.
     pub rows: Option<Rows>,
+    /// A table of two columns, from the trips' labels to stop ids.
     pub aliases: Option<PathBuf>,
+    /// A factor that makes the trips passengers per hour.
     pub scale: f64,
 }
 
 /// What the rows of a square table stand for.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rows {
+    /// Where the trips start.
     Origins,
+    /// Where they end.
     Destinations,
 }
 
@@ -46,7 +58,7 @@ enum Layout {
 }
 
 impl Rows {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Origins => "from",
             Self::Destinations => "to",
@@ -106,20 +118,44 @@ fn choose(
 
 impl TripFile {
     /// The files that it reads, which no output may replace.
-    pub fn paths(self) -> Vec<PathBuf> {
-        std::iter::once(self.path).chain(self.aliases).collect()
+    pub(crate) fn paths(&self) -> Vec<PathBuf> {
+        std::iter::once(&self.path).chain(&self.aliases).cloned().collect()
     }
 
+    /// A table that needs no choices.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), sheet: None, matrix: None, rows: None, aliases: None, scale: 1.0 }
     }
 
-    pub fn read(&self, stops: &[Stop], warnings: &mut Warnings) -> Result<Vec<Trip>> {
+    pub(crate) fn read(&self, stops: &[Stop], warnings: &mut Warnings) -> Result<Vec<Trip>> {
+        within("scale", self.scale, 1e-12..=1e12)?;
         let aliases =
             self.aliases.as_ref().map(|path| aliases::read(path, warnings)).transpose()?;
         let labels = Labels::new(stops).with_aliases(aliases.unwrap_or_default());
         let (name, contents) = Contents::read(&self.path, warnings)?;
-        let mut tally = Tally::new(&labels, self.scale, self.rows);
+        self.trips(&name, contents, &labels, warnings)
+    }
+
+    /// Reads CSV text, for which the path is only a name.
+    pub(crate) fn read_text(
+        &self,
+        text: &str,
+        stops: &[Stop],
+        warnings: &mut Warnings,
+    ) -> Result<Vec<Trip>> {
+        let name = self.path.display().to_string();
+        limits::TABLE.check(text.len() as u64).map_err(|error| error.at(&name))?;
+        self.trips(&name, Contents::Text(text.into()), &Labels::new(stops), warnings)
+    }
+
+    fn trips(
+        &self,
+        name: &str,
+        contents: Contents,
+        labels: &Labels,
+        warnings: &mut Warnings,
+    ) -> Result<Vec<Trip>> {
+        let mut tally = Tally::new(labels, self.scale, self.rows);
         let outcome = self.count(contents, &mut tally);
         warnings.extend(tally.doubts.drain(..).map(|doubt| format!("{name}: {doubt}")));
         outcome.and_then(|()| tally.finish()).map_err(|error| error.at(name))

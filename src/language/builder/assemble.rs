@@ -105,6 +105,10 @@ impl Builder<'_> {
 
     /// Data must have valid subscripts and pass their checks, whether or not the model uses them.
     fn check_given(&mut self, entity: usize) -> Built<()> {
+        if self.states[entity].data.is_some() {
+            // An array has no subscripts until then.
+            self.domain(entity)?;
+        }
         for number in 0..self.states[entity].given.len() {
             if let Some((member, &(_, span))) = self.states[entity].given.get_index(number) {
                 self.entry(entity, &member.clone(), span)?;

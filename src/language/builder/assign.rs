@@ -10,10 +10,8 @@ use crate::language::source::Span;
 use crate::language::syntax::{Datum, Given, Kind, Literal, Literals};
 use crate::text::quoted;
 
-/// A supplied name as an atom. `1` is a number, so that a model can write `v[1]`.
 fn atom(name: &str) -> Atom {
-    let number = name.parse::<u32>().ok().filter(|number| number.to_string() == name);
-    number.map_or_else(|| Atom::Text(name.into()), |number| Atom::Number(f64::from(number).into()))
+    Atom::from(&Literal::supplied(name))
 }
 
 fn member(names: &[String]) -> Member {

@@ -1,9 +1,12 @@
 //! Runs the data statements and commands, in order, while variables still stand for their starts.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::sets::MEMBER_WORK;
 use super::{Builder, Built, Scope, Value, fail};
+use crate::language::data::Supplied;
 use crate::language::set::{Atom, Member};
 use crate::language::source::Span;
 use crate::language::syntax::{Command, Expr, Indexing, Jump, Target};
@@ -62,8 +65,9 @@ impl Turn {
 }
 
 impl Builder<'_> {
-    pub(super) fn run_script(&mut self) -> Built<()> {
+    pub(super) fn run_script(&mut self, data: &[Arc<Supplied>]) -> Built<()> {
         self.bind()?;
+        data.iter().try_for_each(|data| self.supply(data))?;
         self.run(&self.script.commands, &mut Scope::new([])).map(drop)
     }
 
@@ -79,6 +83,7 @@ impl Builder<'_> {
 
     fn execute(&mut self, command: &Command, scope: &mut Scope) -> Built<Option<Jump>> {
         match command {
+            Command::Data { entity, .. } if self.states[*entity].data.is_some() => {}
             Command::Data { entity, values } => self.data(*entity, values)?,
             Command::DataDefault { entity, value, span } => {
                 self.states[*entity].data_default = Some((Atom::from(value).into(), *span));

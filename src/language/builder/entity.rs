@@ -54,6 +54,7 @@ impl Builder<'_> {
             }
             (Some(indexing), _) => self.indexed_set(indexing, &mut Scope::new([]))?,
         };
+        self.spread_array(entity, &domain)?;
         Ok(self.states[entity].domain.insert(domain).clone())
     }
 

@@ -7,13 +7,16 @@ mod entity;
 mod expression;
 mod rows;
 mod sets;
+mod supply;
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::data::Supplied;
 use super::model::{Bindings, Model};
 use super::set::{Atom, Member, Set};
 use super::source::{Diagnostic, Span};
@@ -76,6 +79,8 @@ struct State {
     data_default: Option<(Value, Span)>,
     /// A value from outside, which no statement changes.
     pinned: bool,
+    /// The data that take the place of its data statements.
+    data: Option<Arc<Supplied>>,
     domain: Option<Rc<Set>>,
     /// The position in the domain that was last asked for.
     latest: usize,
@@ -202,11 +207,15 @@ impl Stop {
 }
 
 /// Tries every variable over subsets as a family, and starts again without each that cannot be one.
-pub fn build(script: &Script, bindings: &Bindings) -> Result<Model, Diagnostic> {
+pub fn build(
+    script: &Script,
+    data: &[Arc<Supplied>],
+    bindings: &Bindings,
+) -> Result<Model, Diagnostic> {
     let mut explicit = FxHashMap::default();
     loop {
         let mut builder = Builder::new(script, bindings);
-        match builder.run_script().and_then(|()| builder.assemble(&explicit)) {
+        match builder.run_script(data).and_then(|()| builder.assemble(&explicit)) {
             Err(Stop::NeedsColumns(entity, span)) => explicit.insert(entity, span),
             outcome => return outcome.map_err(Stop::into_diagnostic),
         };

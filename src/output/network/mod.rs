@@ -1,5 +1,5 @@
 //! The results for a network.
 
-pub mod csv;
+pub mod rows;
+pub mod summary;
 pub mod tables;
-pub mod terminal;

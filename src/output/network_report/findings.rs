@@ -114,7 +114,7 @@ fn ranked<const N: usize>(
 /// Origins by the time that crowding adds to their trips at the equilibrium.
 pub fn delays(solution: &Solution) -> Table {
     let mut origins = FxHashMap::<[usize; 1], Group>::default();
-    for skim in solution.skims() {
+    for skim in solution.each_skim() {
         let delay = skim.equilibrium.map_or(0.0, |journey| journey.total - skim.uncongested.total);
         origins.entry([skim.from]).or_default().add(skim.demand, delay);
     }
@@ -124,7 +124,7 @@ pub fn delays(solution: &Solution) -> Table {
 /// A sentence on those whose trips the optimum shortens and lengthens, and a table of each.
 pub fn gains_and_losses(solution: &Solution) -> (String, [Table; 2]) {
     let (mut totals, mut pairs) = ([Group::default(); 2], [Vec::new(), Vec::new()]);
-    for skim in solution.skims() {
+    for skim in solution.each_skim() {
         let Some((equilibrium, optimum)) = skim.equilibrium.zip(skim.optimum) else { continue };
         let gain = equilibrium.total - optimum.total;
         if gain.abs() >= NOTICEABLE {

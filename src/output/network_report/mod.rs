@@ -8,8 +8,9 @@ mod profile;
 use itertools::Itertools;
 
 use super::chart::{Axis, Chart, Pen, Series, Shape};
-use super::figures::Drawing;
+use super::figures::{Drawing, WIDTH};
 use crate::network::{Assignment, Regime, Solution, Status};
+use crate::study::network::sweep::Sweep;
 pub use findings::headline;
 use map::Map;
 pub use page::html;
@@ -68,22 +69,43 @@ fn convergence(solution: &Solution) -> Option<Chart> {
     })
 }
 
-/// The maps, the convergence, and a load profile for each line from the fullest down.
-pub fn drawings(solution: &Solution, width: f64) -> Vec<Drawing> {
+/// The maps and the convergence.
+pub fn drawings(solution: &Solution) -> Vec<Drawing> {
     let mut drawings = Vec::new();
     if let Some(map) = Map::new(solution) {
         drawings.extend(map.views().into_iter().map(|view| Drawing {
             name: format!("map-{}", view.name()),
-            svg: map.svg(view, width),
+            svg: map.svg(view, WIDTH),
         }));
     }
     drawings.extend(convergence(solution).map(|chart| Drawing {
         name: "convergence".into(),
-        svg: chart.svg(width, Some(CONVERGENCE)),
-    }));
-    drawings.extend(profile::by_fullness(solution).into_iter().map(|(line, _)| Drawing {
-        name: format!("line-{}", line + 1),
-        svg: profile::svg(solution, line, width),
+        svg: chart.svg(WIDTH, Some(CONVERGENCE)),
     }));
     drawings
+}
+
+/// A load profile for each line, from the fullest down.
+pub fn profiles(solution: &Solution) -> impl Iterator<Item = Drawing> {
+    profile::by_fullness(solution).into_iter().map(|(line, _)| Drawing {
+        name: format!("line-{}", line + 1),
+        svg: profile::svg(solution, line, WIDTH),
+    })
+}
+
+/// The price of anarchy against demand, at the points that converged, if there are any.
+pub fn of_sweep(sweep: &Sweep) -> Option<Drawing> {
+    let converged = sweep.points.iter().filter(|point| point.status == Status::Converged);
+    let points =
+        converged.filter_map(|point| Some((point.demand, point.price_of_anarchy?))).collect_vec();
+    let excess = points.iter().map(|point| point.1 - 1.0).reduce(f64::max)?.max(1e-5);
+    let pen = Pen { colour: "#000000", dashes: "none", width: 2.0 };
+    let series = |name: &str, shape| Series { name: name.into(), tag: None, pen, shape };
+    let chart = Chart {
+        title: "Price of anarchy".into(),
+        x: Axis::linear("Demand (passengers/h)", sweep.from, sweep.to),
+        y: Axis::linear("Equilibrium cost / optimal cost", 1.0 - 0.12 * excess, 1.0 + 1.1 * excess),
+        series: vec![series("points solved", Shape::Dots { points, filled: true })],
+    };
+    Some(Drawing { name: "price-of-anarchy".into(), svg: chart.svg(WIDTH, Some(sweep.note)) })
 }

@@ -3,34 +3,31 @@
 use super::{NetworkCase, verify};
 use crate::error::Result;
 use crate::network;
-use crate::study::batch::{Plan, Rejection, SolvedNetwork};
+use crate::study::batch::{Comparison, Plan, Record, Rejection};
+use crate::study::case::Solved;
 
 impl Plan {
     /// Passes on one record for each demand, or one for the trips as they stand.
-    pub fn solve_network(
-        &self,
-        case: &NetworkCase,
-        mut record: impl FnMut(Result<SolvedNetwork, Rejection>),
-    ) {
+    pub fn solve_network(&self, case: &NetworkCase, mut record: impl FnMut(Record)) {
         let as_they_stand = case.demands.is_empty().then_some(None);
         for demand in case.demands.iter().copied().map(Some).chain(as_they_stand) {
-            record(self.solve_at(case, demand).map_err(|error| Rejection {
+            record(Record::new(self.solve_at(case, demand).map_err(|error| Rejection {
                 scenario: case.network.name().into(),
                 demand: demand.filter(|demand| demand.is_finite()),
                 error,
-            }));
+            })));
         }
     }
 
-    fn solve_at(&self, case: &NetworkCase, demand: Option<f64>) -> Result<SolvedNetwork> {
+    fn solve_at(
+        &self,
+        case: &NetworkCase,
+        demand: Option<f64>,
+    ) -> Result<(Solved, Option<Comparison>)> {
         let network = case.at_demand(demand)?;
-        let mut settings = self.options.for_network();
-        settings.gap = self.gap.unwrap_or(settings.gap);
+        let settings = self.options.for_network();
         if self.route_names().is_empty() {
-            return Ok(SolvedNetwork {
-                solution: network::solve(&network, &settings),
-                comparison: None,
-            });
+            return Ok((Solved::Network(Box::new(network::solve(&network, &settings))), None));
         }
         let (verification, solution) = verify(&network, &self.options, &settings, self.verify)
             .map_err(|e| e.at(&case.place))?;
@@ -38,6 +35,6 @@ impl Plan {
             self.options.formulations.iter().any(|formulation| formulation.name() == route.name)
         });
         let routes = verification.routes.into_iter().chain(own).collect();
-        Ok(SolvedNetwork { solution, comparison: Some((verification.agree, routes)) })
+        Ok((Solved::Network(Box::new(solution)), Some((verification.agree, routes))))
     }
 }

@@ -184,7 +184,9 @@ impl<'a> Problem<'a> {
             ],
             tables: vec![
                 by_leg("line", &|leg| line(leg).name().into()),
-                by_leg("model", &|leg| line(leg).model().kind().into()),
+                by_leg("model", &|leg| {
+                    line(leg).model().parameters().model.unwrap_or_default().into()
+                }),
                 by_leg("tail", &|leg| self.id(graph.legs[leg].from)),
                 by_leg("head", &|leg| self.id(graph.legs[leg].to)),
                 by_walk("walk_tail", &|walk| Datum::Name(self.id(graph.walks[walk].from))),

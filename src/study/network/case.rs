@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::network::{Network, Settings, Trip};
 use crate::study::Options;
 
+#[derive(Clone, Debug)]
 pub struct NetworkCase {
     pub network: Network,
     /// False if the file has no `trips`, which the command line may then supply.
@@ -19,10 +20,17 @@ pub struct NetworkCase {
 }
 
 impl NetworkCase {
-    /// The same network with the trips of another file.
-    pub fn with_trips(self, trips: Vec<Trip>, file: PathBuf) -> Result<Self> {
-        let network = self.network.with_trips(trips).map_err(|error| error.at(file.display()))?;
-        Ok(Self { network, has_trips: true, demands: Vec::new(), ..self })
+    /// The same network with other trips, and the files that they came from.
+    pub fn with_trips(&self, trips: Vec<Trip>, files: Vec<PathBuf>) -> Result<Self> {
+        let network = self.network.with_trips(trips)?;
+        let trip_files = [self.trip_files.clone(), files].concat();
+        Ok(Self {
+            network,
+            has_trips: true,
+            demands: Vec::new(),
+            trip_files,
+            place: self.place.clone(),
+        })
     }
 
     /// The error for something that takes only a single stop.
@@ -51,12 +59,14 @@ impl NetworkCase {
 }
 
 impl Options {
-    /// Settings for a network under the same time limit and interrupt.
+    /// Settings for a network under the same limits.
     pub(crate) fn for_network(&self) -> Settings {
         Settings {
+            only: self.regime,
+            gap: self.gap.unwrap_or(Settings::default().gap),
             time_limit: self.time_limit,
             interrupt: self.interrupt.clone(),
-            ..Settings::default()
+            watcher: self.round_watcher.clone(),
         }
     }
 }

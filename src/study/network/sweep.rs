@@ -4,39 +4,52 @@ use std::sync::atomic::Ordering;
 
 use serde::Serialize;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::network::{self, Assignment, Network, Settings, Solution, Status};
-use crate::study::sweep::Peak;
-use crate::text::figure;
+use crate::study::sweep::{Peak, ends};
 
 /// The default range ends at this multiple of the network's own trips.
 const GROWTH: f64 = 1.5;
 
-#[derive(Serialize)]
+/// A network over a range of demand. It serialises to the JSON that `commonlines sweep` prints.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Sweep {
+    /// The scenario's name.
     pub scenario: String,
-    pub lines: Vec<String>,
+    pub(crate) lines: Vec<String>,
+    /// The lowest demand.
     pub from: f64,
+    /// The highest demand.
     pub to: f64,
     /// The highest among the points that converged. `None` where the ratio is 1 throughout.
     pub peak: Option<Peak>,
     /// The first demand that the lines cannot carry, at which the sweep ended.
     pub overloaded_at: Option<f64>,
-    pub note: &'static str,
+    pub(crate) note: &'static str,
+    /// In rising order of demand.
     pub points: Vec<Point>,
+    /// False if the sweep was interrupted between two points.
+    #[serde(skip)]
+    is_whole: bool,
 }
 
-#[derive(Serialize)]
+/// A network at one demand.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Point {
+    /// The total to which the trips were scaled.
     pub demand: f64,
+    /// `Converged` only if every regime is.
     pub status: Status,
+    /// A lower bound; `None` unless both regimes have a solution.
     pub price_of_anarchy: Option<f64>,
-    pub uncongested_cost: f64,
-    pub equilibrium: Option<Summary>,
-    pub optimum: Option<Summary>,
+    pub(crate) uncongested_cost: f64,
+    pub(crate) equilibrium: Option<Summary>,
+    pub(crate) optimum: Option<Summary>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Summary {
     pub status: Status,
     pub gap: f64,
@@ -73,15 +86,8 @@ pub fn sweep(
     points: usize,
     settings: &Settings,
 ) -> Result<Sweep> {
-    let checked = |demand: f64, option: &str| {
-        network.with_demand(demand).map(|_| demand + 0.0).map_err(|error| error.at(option))
-    };
-    let from = checked(from.unwrap_or(0.0), "`--from`")?;
-    let to = checked(chosen_end.unwrap_or(GROWTH * network.demand().max(from)), "`--to`")?;
-    if from >= to {
-        let cause = format!("the range from {} to {} is empty", figure(from), figure(to));
-        return Err(Error::new(cause, "make `--to` greater than `--from`"));
-    }
+    let check = |demand| network.with_demand(demand).map(drop);
+    let (from, to) = ends((from, chosen_end), |from| GROWTH * network.demand().max(from), check)?;
     let (mut found, mut last, mut overloaded_at) = (Vec::new(), None, None);
     for step in 0..points {
         let demand = from + (to - from) * step as f64 / (points - 1) as f64;
@@ -109,12 +115,13 @@ pub fn sweep(
         peak: peaks.max_by(|a, b| a.price_of_anarchy.total_cmp(&b.price_of_anarchy)),
         overloaded_at,
         note: network::CAVEAT,
+        is_whole: found.len() == points || overloaded_at.is_some(),
         points: found,
     })
 }
 
 impl Sweep {
-    pub fn converged(&self) -> bool {
-        self.points.iter().all(|point| point.status == Status::Converged)
+    pub(crate) fn converged(&self) -> bool {
+        self.is_whole && self.points.iter().all(|point| point.status == Status::Converged)
     }
 }

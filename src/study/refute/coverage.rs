@@ -6,7 +6,7 @@ use super::draw::Aim;
 use super::sketch::{Model, Sketch};
 
 /// Ranges are the least and the most seen, and the rest are counts of scenarios.
-#[derive(Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Coverage {
     pub lines: Option<[f64; 2]>,
     /// In hours.

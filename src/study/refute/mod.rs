@@ -13,9 +13,9 @@ use std::ops::RangeInclusive;
 pub use coverage::Coverage;
 pub use sketch::{Model, Service, Sketch};
 
-use super::batch::in_order;
+use super::threads::Threads;
 use super::trial::{Finding, Trial};
-use super::{Formulation, Options, Route};
+use super::{Formulation, Options, Progress, Route};
 use crate::error::{Error, Result};
 use crate::transit::characterisation::Regime;
 use crate::transit::{Assignment, Scenario, solve};
@@ -40,7 +40,7 @@ pub struct Search<'a> {
 }
 
 /// A counter-example.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Failure {
     pub sketch: Sketch,
     pub scenario: Scenario,
@@ -50,6 +50,7 @@ pub struct Failure {
 }
 
 /// A scenario that showed nothing either way.
+#[derive(Clone, Debug)]
 pub struct Undecided {
     /// Its number, from 1.
     pub case: usize,
@@ -57,24 +58,24 @@ pub struct Undecided {
     pub reason: String,
 }
 
+/// What [`Formulation::refute`] found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Refutation {
+    /// The formulation's name.
     pub formulation: String,
     /// What the formulation claims to give.
-    pub regime: Regime,
+    pub(crate) regime: Regime,
+    /// The seed of the search.
     pub seed: u64,
     /// How many scenarios were tried, up to the first failure.
     pub cases: usize,
+    /// How many of them showed nothing either way.
     pub undecided: usize,
-    pub first_undecided: Vec<Undecided>,
-    pub coverage: Coverage,
+    pub(crate) first_undecided: Vec<Undecided>,
+    pub(crate) coverage: Coverage,
     /// The first failure, shrunk.
-    pub failure: Option<Failure>,
-}
-
-/// What a search is doing.
-pub enum Progress {
-    Tried { cases: usize, expected: usize },
-    Shrinking,
+    pub(crate) failure: Option<Failure>,
 }
 
 /// Why a search ended.
@@ -86,7 +87,7 @@ enum Halt {
 
 impl Search<'_> {
     /// Fails if the formulation can be built for none of the scenarios.
-    pub fn run(&self, mut progress: impl FnMut(Progress)) -> Result<Refutation> {
+    pub fn run(&self) -> Result<Refutation> {
         self.options.check_parameters(std::slice::from_ref(self.formulation), true)?;
         let Self { seed, max_lines, model, .. } = *self;
         let space = Space { seed, max_lines, model, regime: self.formulation.regime() };
@@ -108,7 +109,8 @@ impl Search<'_> {
             (!self.options.is_interrupted()).then_some((sketch, aim, tried))
         };
         let numbers = 0..self.cases.unwrap_or(*CASES.end());
-        let halt = in_order(numbers, rayon::current_num_threads(), try_case, |tried| {
+        let threads = Threads::new(self.options.jobs)?;
+        let halt = threads.in_order(numbers, try_case, |tried| {
             let (sketch, aim, tried) = tried.ok_or(Halt::Interrupted)?;
             let (finding, spent) = tried.unwrap_or_else(|error| {
                 errors += 1;
@@ -127,12 +129,13 @@ impl Search<'_> {
                 }
             }
             let expected = self.expected(found.cases, work);
-            progress(Progress::Tried { cases: found.cases, expected });
+            self.options.advance(Progress::new(found.cases, expected, "scenarios"));
             if found.cases < expected { Ok(()) } else { Err(Halt::Done) }
         });
         if let Err(Halt::Failed(first)) = halt {
-            progress(Progress::Shrinking);
-            found.failure = Some(shrink::shrink(self, space, *first));
+            let things = "scenarios; shrinking a counter-example";
+            self.options.advance(Progress::new(found.cases, found.cases, things));
+            found.failure = Some(threads.run(|| shrink::shrink(self, space, *first)));
         }
         first_error.filter(|_| errors == found.cases).map_or(Ok(found), Err)
     }

@@ -9,9 +9,13 @@ use crate::transit::{Line, Scenario};
 
 /// A built-in frequency model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Model {
+    /// Vehicles arrive as a Poisson process, equation (28).
     Poisson,
+    /// The frequency falls with a power of the load, equation (34).
     Power,
+    /// The line never fills.
     Constant,
 }
 
@@ -32,10 +36,10 @@ pub struct Sketch {
 }
 
 impl Model {
-    pub const ALL: [Self; 3] = [Self::Poisson, Self::Power, Self::Constant];
+    pub(crate) const ALL: [Self; 3] = [Self::Poisson, Self::Power, Self::Constant];
 
     /// As a scenario file gives it.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         ["poisson", "power", "constant"][self as usize]
     }
 }

@@ -1,5 +1,6 @@
 //! A verification at each of the demands that together cover a set of lines.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use itertools::Itertools;
@@ -8,8 +9,8 @@ use serde::Serialize;
 
 use super::{Study, Surveys, Verification, verdict};
 use crate::error::{Error, Result};
-use crate::study::Options;
 use crate::study::trial::pieces::{Piece, pieces, roundest};
+use crate::study::{Options, Progress};
 use crate::text::{figure, grouped, significant};
 use crate::transit::characterisation::{Regime, Regimes};
 use crate::transit::{Scenario, Thresholds};
@@ -21,27 +22,28 @@ const BESIDE: f64 = 5e-4;
 /// The shares of saturation at which the approach to it is tested.
 const HEAVY_LOADS: [f64; 2] = [0.99, 0.999];
 
-/// The outcome of `verify --all-demands`.
-#[derive(Serialize)]
+/// Verifications at demands that cover a stop. It serialises to the JSON of `verify --all-demands`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct AllDemands {
+    /// The scenario's name.
     pub scenario: String,
     /// Whether every point agrees.
     pub agree: bool,
+    /// The outcome in words.
     pub verdict: String,
     /// In rising order of demand.
     pub points: Vec<Verification>,
     /// For each point, why its demand was chosen.
     #[serde(skip)]
-    pub places: Vec<String>,
+    pub(crate) places: Vec<String>,
 }
 
-/// Verifies the lines at demands that cover them, and at the `given` ones. `progress` is told
-/// how many there are each time that one is done.
+/// Verifies the lines at demands that cover them, and at the `given` ones.
 pub fn verify_all_demands(
     scenario: &Scenario,
     given: &[f64],
     options: &Options,
-    progress: impl Fn(usize) + Sync,
 ) -> Result<AllDemands> {
     if scenario.lines().len() > MAX_LINES {
         let lines = grouped(scenario.lines().len());
@@ -58,12 +60,14 @@ pub fn verify_all_demands(
         .dedup_by(|a, b| a.0 == b.0)
         .unzip();
     let regimes = Regimes::new(scenario, Thresholds::All);
+    let done = AtomicUsize::new(0);
     let verify = |&demand: &f64| {
         let (began, scenario) = (Instant::now(), &scenario.with_demand(demand)?);
         let solution = &regimes.solve(scenario);
         let study = Study { scenario, solution, options, surveys: &Surveys::none() };
         let point = study.verify(began.elapsed());
-        progress(demands.len());
+        let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+        options.advance(Progress::new(done, demands.len(), "demands"));
         point.map_err(|error| error.at(format!("at a demand of {}", figure(demand))))
     };
     let points: Vec<Result<Verification>> = match options.watcher {

@@ -1,6 +1,6 @@
 //! A line that never fills.
 
-use super::{FrequencyModel, Jet};
+use super::{FrequencyModel, Jet, Parameters};
 
 #[derive(Debug)]
 pub struct Constant {
@@ -24,11 +24,7 @@ impl FrequencyModel for Constant {
         Jet::new(alpha * self.frequency, self.frequency, 0.0)
     }
 
-    fn kind(&self) -> &'static str {
-        "constant"
-    }
-
-    fn describe(&self) -> String {
-        "constant".into()
+    fn parameters(&self) -> Parameters {
+        Parameters::new("constant", self.frequency, None)
     }
 }

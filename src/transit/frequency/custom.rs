@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{FrequencyModel, Jet};
+use super::{FrequencyModel, Jet, Parameters};
 use crate::error::{Error, Result};
 use crate::text::significant;
 use crate::transit::root::positive_root;
@@ -13,7 +13,7 @@ const SLACK: f64 = 1e-9;
 
 pub struct Custom {
     function: Box<dyn Fn(f64) -> Jet + Send + Sync>,
-    description: String,
+    parameters: Parameters,
     nominal: f64,
     saturation: f64,
     /// The limit of v / f(v) at saturation: infinite when f vanishes there, as it should.
@@ -23,7 +23,7 @@ pub struct Custom {
 
 impl fmt::Debug for Custom {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.description)
+        out.write_str(&self.parameters.describe())
     }
 }
 
@@ -39,7 +39,7 @@ impl Custom {
     pub fn new(
         function: impl Fn(f64) -> Jet + Send + Sync + 'static,
         saturation: f64,
-        description: String,
+        parameters: Parameters,
     ) -> Result<Self> {
         let place = |flow: f64| format!("at v = {}", significant(flow, 6));
         let mut flaws: [Option<String>; 3] = Default::default();
@@ -97,7 +97,7 @@ impl Custom {
         }
         Ok(Self {
             function: Box::new(function),
-            description,
+            parameters,
             nominal,
             saturation,
             last_alpha: if vanishes { f64::INFINITY } else { saturation / last },
@@ -143,12 +143,8 @@ impl FrequencyModel for Custom {
         Jet::new(flow, finite(slope), finite(curvature))
     }
 
-    fn kind(&self) -> &'static str {
-        "formula"
-    }
-
-    fn describe(&self) -> String {
-        self.description.clone()
+    fn parameters(&self) -> Parameters {
+        self.parameters.clone()
     }
 
     fn is_built_in(&self) -> bool {

@@ -5,6 +5,9 @@ mod custom;
 mod poisson;
 mod power;
 
+use serde::Serialize;
+
+use crate::text::figure;
 pub use constant::Constant;
 pub use custom::Custom;
 pub use poisson::Poisson;
@@ -23,6 +26,37 @@ impl Jet {
 
     pub const fn new(value: f64, slope: f64, curvature: f64) -> Self {
         Self { value, slope, curvature }
+    }
+}
+
+/// The keys of a scenario that make a frequency model.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Parameters {
+    pub frequency: f64,
+    /// `None` where the scenario's holds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub capacity: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub beta: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub formula: Option<String>,
+}
+
+impl Parameters {
+    pub fn new(model: &'static str, frequency: f64, capacity: Option<f64>) -> Self {
+        Self { frequency, model: Some(model), capacity, ..Self::default() }
+    }
+
+    /// All but the frequency, in a few words.
+    pub fn describe(&self) -> String {
+        let beta = self.beta.filter(|_| self.formula.is_none());
+        let numbers = [("capacity", self.capacity), ("beta", beta)].into_iter();
+        let numbers =
+            numbers.filter_map(|(key, value)| Some(format!(", {key} {}", figure(value?))));
+        self.formula.as_deref().or(self.model).unwrap_or_default().to_owned()
+            + &numbers.collect::<String>()
     }
 }
 
@@ -46,11 +80,8 @@ pub trait FrequencyModel: std::fmt::Debug + Send + Sync {
         (Jet::new(share * w.value, w.slope, w.curvature / share), w.value - alpha / share * w.slope)
     }
 
-    /// The value of `model` that names it in a scenario.
-    fn kind(&self) -> &'static str;
-
-    /// The model and its parameters, in a few words.
-    fn describe(&self) -> String;
+    /// What a scenario states of it.
+    fn parameters(&self) -> Parameters;
 
     /// Whether it is known, and not just sampled, to meet the paper's assumptions.
     fn is_built_in(&self) -> bool {

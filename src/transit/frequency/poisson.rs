@@ -1,7 +1,6 @@
 //! Poisson arrivals of vehicles with K places, (28): w = mu alpha (1 - q), q = (alpha / (1 + alpha))^K.
 
-use super::{FrequencyModel, Jet};
-use crate::text::figure;
+use super::{FrequencyModel, Jet, Parameters};
 use crate::transit::root::alpha_carrying;
 
 #[derive(Debug)]
@@ -80,11 +79,7 @@ impl FrequencyModel for Poisson {
         (w, self.saturation() * alpha * q * alpha.recip().ln_1p())
     }
 
-    fn kind(&self) -> &'static str {
-        "poisson"
-    }
-
-    fn describe(&self) -> String {
-        format!("poisson, capacity {}", figure(self.capacity))
+    fn parameters(&self) -> Parameters {
+        Parameters::new("poisson", self.frequency, Some(self.capacity))
     }
 }

@@ -1,7 +1,6 @@
 //! The model of Cepeda, Cominetti and Florian, (34): f = mu (1 - (v / (mu K))^beta).
 
-use super::{FrequencyModel, Jet};
-use crate::text::figure;
+use super::{FrequencyModel, Jet, Parameters};
 
 #[derive(Debug)]
 pub struct Power {
@@ -75,11 +74,10 @@ impl FrequencyModel for Power {
         Jet::new(alpha * mu * idle, slope, -slope * bend / alpha)
     }
 
-    fn kind(&self) -> &'static str {
-        "power"
-    }
-
-    fn describe(&self) -> String {
-        format!("power, capacity {}, beta {}", figure(self.capacity), figure(self.beta))
+    fn parameters(&self) -> Parameters {
+        Parameters {
+            beta: Some(self.beta),
+            ..Parameters::new("power", self.frequency, Some(self.capacity))
+        }
     }
 }

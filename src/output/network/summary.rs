@@ -1,26 +1,27 @@
-//! A network's results as plain text.
+//! What is shown of a network's results, and of a solve under way.
 
 use super::tables;
 use crate::network::{Progress, Solution};
-use crate::output::terminal::{paragraphs, table};
+use crate::output::block::Block;
 use crate::study::network::sweep::Sweep;
 use crate::text::{printable, significant};
 
-pub fn solution(solution: &Solution) -> String {
-    paragraphs([
-        tables::heading(&solution.network),
-        tables::trouble(solution).map(|trouble| format!("Status {trouble}.")).unwrap_or_default(),
-        tables::finding(solution).unwrap_or_default(),
-        table(&tables::costs(solution)),
-        table(&tables::fullest(solution)),
-        table(&tables::tolls(solution)),
-        tables::left_out(solution).join("\n"),
-    ])
+pub fn solution(solution: &Solution) -> Vec<Block> {
+    let trouble = tables::trouble(solution).map(|trouble| format!("Status {trouble}."));
+    vec![
+        tables::heading(&solution.network).into(),
+        trouble.unwrap_or_default().into(),
+        tables::finding(solution).unwrap_or_default().into(),
+        tables::costs(solution).into(),
+        tables::fullest(solution).into(),
+        tables::tolls(solution).into(),
+        tables::left_out(solution).join("\n").into(),
+    ]
 }
 
-pub fn sweep(sweep: &Sweep) -> String {
+pub fn sweep(sweep: &Sweep) -> Vec<Block> {
     let name = printable(&sweep.scenario).into_owned();
-    paragraphs([name, table(&tables::sweep(sweep)), tables::sweep_finding(sweep)])
+    vec![name.into(), tables::sweep(sweep).into(), tables::sweep_finding(sweep).into()]
 }
 
 /// A round as a row of `--trace`, under a header if it is the first.

@@ -1,10 +1,10 @@
-//! A network's results as CSV, with all digits kept.
+//! A network's results as rows, for CSV and for frames.
 
 use itertools::Itertools;
 
 use super::tables::legs;
 use crate::network::{Journey, LineFlows, Solution, Status};
-use crate::output::csv::Csv;
+use crate::output::grid::Grid;
 use crate::study::network::sweep::Sweep;
 
 const REGIMES: [&str; 2] = ["equilibrium", "optimum"];
@@ -14,12 +14,12 @@ fn prefixed(prefixes: &[&str], columns: &[&str]) -> Vec<String> {
     pairs.map(|(prefix, column)| format!("{prefix}_{column}")).collect()
 }
 
-fn header(first: &[&str], middle: Vec<String>, last: &[&str]) -> Csv {
+fn header(grid: &mut Grid, first: &[&str], middle: Vec<String>, last: &[&str]) {
     let middle = middle.iter().map(String::as_str);
-    Csv::with_header(itertools::chain!(first.iter().copied(), middle, last.iter().copied()))
+    grid.header(itertools::chain!(first.iter().copied(), middle, last.iter().copied()))
 }
 
-impl Csv {
+impl Grid {
     /// The cells of a batch that a stop has too. A line's flow is all who board it, alpha is the
     /// cost of waiting, and the lower bound is the uncongested cost.
     pub fn network_cells(&mut self, solution: &Solution, line: Option<usize>) {
@@ -27,9 +27,9 @@ impl Csv {
             .map(|found| found.as_ref().filter(|found| found.status != Status::Overloaded));
         if let Some(line) = line {
             let flows = both.map(|found| Some(found?.lines[line].boardings.iter().sum::<f64>()));
-            flows.into_iter().fold(self.text(&solution.lines[line]), Self::number).text("");
+            flows.into_iter().fold(self.text(&solution.lines[line]), Self::number).blank();
         } else {
-            self.shown(Some(solution.lines.len()));
+            self.count(solution.lines.len());
         }
         let costs = both.map(|found| Some(found?.social_cost));
         let waits = both.map(|found| Some(found?.waiting_cost));
@@ -44,9 +44,10 @@ impl Csv {
 }
 
 /// A row for each leg.
-pub fn solution(solution: &Solution) -> String {
+pub fn solution(grid: &mut Grid, solution: &Solution) {
     let network = &solution.network;
-    let mut csv = header(
+    header(
+        grid,
         &["scenario", "line", "leg", "from", "to", "travel_time", "frequency", "capacity"],
         prefixed(&REGIMES, &["boardings", "load", "frequency"]),
         &["boarding_toll", "staying_toll", "status"],
@@ -54,47 +55,46 @@ pub fn solution(solution: &Solution) -> String {
     for (line, leg) in legs(network) {
         let route = &network.lines()[line];
         let stop = |position: usize| &network.stops()[route.stops[position]].id;
-        csv.text(&solution.scenario).text(route.name()).shown(Some(leg + 1));
-        csv.text(stop(leg)).text(stop(leg + 1)).number(route.travel_times[leg]);
-        csv.number(route.line.frequency()).number(route.line.saturation());
+        grid.text(&solution.scenario).text(route.name()).count(leg + 1);
+        grid.text(stop(leg)).text(stop(leg + 1)).number(route.travel_times[leg]);
+        grid.number(route.line.frequency()).number(route.line.saturation());
         let [equilibrium, optimum] = [&solution.equilibrium, &solution.optimum]
             .map(|found| found.as_ref().map(|found| &found.lines[line]));
         for flows in [equilibrium, optimum] {
-            csv.number(flows.map(|flows| flows.boardings[leg]));
-            csv.number(flows.map(|flows| flows.loads[leg]));
-            csv.number(flows.map(|flows| flows.frequencies[leg]));
+            grid.number(flows.map(|flows| flows.boardings[leg]));
+            grid.number(flows.map(|flows| flows.loads[leg]));
+            grid.number(flows.map(|flows| flows.frequencies[leg]));
         }
         let toll =
             |tolls: fn(&LineFlows) -> &Option<Vec<f64>>| Some(tolls(optimum?).as_ref()?[leg]);
-        csv.number(toll(|flows| &flows.boarding_tolls)).number(toll(|flows| &flows.staying_tolls));
-        csv.text(solution.status().name()).end_row();
+        grid.number(toll(|flows| &flows.boarding_tolls)).number(toll(|flows| &flows.staying_tolls));
+        grid.text(solution.status().name()).end_row();
     }
-    csv.finish()
 }
 
 /// A row for each pair of stops. Times are hours.
-pub fn skims(solution: &Solution) -> String {
+pub fn skims(grid: &mut Grid, solution: &Solution) {
     let parts = ["total", "waiting", "riding", "walking", "boardings", "gave_up"];
     let regimes = ["uncongested", "equilibrium", "optimum"];
-    let mut csv = header(&["from", "to", "demand"], prefixed(&regimes, &parts), &["optimum_tolls"]);
+    header(grid, &["from", "to", "demand"], prefixed(&regimes, &parts), &["optimum_tolls"]);
     let stops = solution.network.stops();
-    for skim in solution.skims() {
-        csv.text(&stops[skim.from].id).text(&stops[skim.to].id).number(skim.demand);
+    for skim in solution.each_skim() {
+        grid.text(&stops[skim.from].id).text(&stops[skim.to].id).number(skim.demand);
         for journey in [Some(skim.uncongested), skim.equilibrium, skim.optimum] {
             let values = journey.map(
                 |Journey { total, waiting, riding, walking, boardings, gave_up, .. }| {
                     [total, waiting, riding, walking, boardings, gave_up]
                 },
             );
-            (0..parts.len()).map(|part| Some(values?[part])).fold(&mut csv, Csv::number);
+            (0..parts.len()).map(|part| Some(values?[part])).fold(&mut *grid, Grid::number);
         }
-        csv.number(skim.optimum.map(|journey| journey.tolls)).end_row();
+        grid.number(skim.optimum.map(|journey| journey.tolls)).end_row();
     }
-    csv.finish()
 }
 
-pub fn sweep(sweep: &Sweep) -> String {
-    let mut csv = header(
+pub fn sweep(grid: &mut Grid, sweep: &Sweep) {
+    header(
+        grid,
         &["demand", "price_of_anarchy", "optimum_cost", "equilibrium_cost", "uncongested_cost"],
         prefixed(&REGIMES, &["fullest", "gave_up"]),
         &["status"],
@@ -102,13 +102,12 @@ pub fn sweep(sweep: &Sweep) -> String {
     for point in &sweep.points {
         let [equilibrium, optimum] = [&point.equilibrium, &point.optimum]
             .map(|found| found.as_ref().filter(|found| found.status != Status::Overloaded));
-        csv.number(point.demand).number(point.price_of_anarchy);
-        csv.number(optimum.map(|found| found.social_cost));
-        csv.number(equilibrium.map(|found| found.social_cost)).number(point.uncongested_cost);
+        grid.number(point.demand).number(point.price_of_anarchy);
+        grid.number(optimum.map(|found| found.social_cost));
+        grid.number(equilibrium.map(|found| found.social_cost)).number(point.uncongested_cost);
         for found in [equilibrium, optimum] {
-            csv.number(found.map(|found| found.fullest)).number(found.map(|found| found.gave_up));
+            grid.number(found.map(|found| found.fullest)).number(found.map(|found| found.gave_up));
         }
-        csv.text(point.status.name()).end_row();
+        grid.text(point.status.name()).end_row();
     }
-    csv.finish()
 }

@@ -1,0 +1,200 @@
+//! A stop or a network from a GTFS timetable.
+
+mod network;
+mod stop;
+
+use std::path::{Path, PathBuf};
+
+use super::{Case, Source};
+use crate::error::{Error, Result};
+use crate::input::TripFile;
+use crate::input::gtfs::{Feed, Pair, Period, parse_date, shared_pairs};
+use crate::output::network_file::NetworkFile;
+use crate::output::scenario_file::ScenarioFile;
+use crate::output::{file, json};
+use crate::study::Options;
+use crate::study::refute::Model;
+use crate::text::quoted;
+use crate::transit::Line;
+
+/// A timetable on one day and in one window, with what a scenario needs and a timetable lacks.
+///
+/// ```
+/// use commonlines::{Gtfs, Options};
+///
+/// let options = Options::default();
+/// let mut gtfs = Gtfs::new("data/riverside", "2026-03-03", "07:00-09:00")?;
+/// (gtfs.capacity, gtfs.demand) = (Some(70.0), Some(300.0));
+/// let stop = gtfs.stop(&["Harbour".into()], &["University".into()], &options)?.case()?;
+/// assert!(stop.verify(&options)?.agree);
+/// # Ok::<(), commonlines::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Gtfs {
+    feed: PathBuf,
+    period: Period,
+    /// Passengers per vehicle, on every route that has no capacity of its own.
+    pub capacity: Option<f64>,
+    /// Capacities by route, or for a network also by line or mode. Of two for one name, the last holds.
+    pub capacities: Vec<(String, f64)>,
+    /// The frequency model of every line. The default is `Poisson`.
+    pub model: Model,
+    /// The exponent of the power model.
+    pub beta: Option<f64>,
+    /// Passengers per hour. A network's trips are scaled to it.
+    pub demand: Option<f64>,
+    /// For a network, the modes to keep, such as `bus` or a `route_type`. With none, all are kept.
+    pub modes: Vec<String>,
+    /// For a network, the agencies to keep, by id or name. With none, all are kept.
+    pub agencies: Vec<String>,
+    /// For a network, the metres within which stops are joined by walks. `None` is 300.
+    pub walk_radius: Option<f64>,
+    /// For a network, its trips.
+    pub trips: Option<TripFile>,
+}
+
+/// A scenario that was made from a timetable.
+#[derive(Clone, Debug)]
+pub struct Imported {
+    made: Made,
+    comments: Vec<String>,
+    files: Vec<PathBuf>,
+}
+
+#[derive(Clone, Debug)]
+enum Made {
+    Stop(ScenarioFile),
+    Network(NetworkFile),
+}
+
+impl Gtfs {
+    /// `feed` is a zip file or a folder, `date` is `YYYY-MM-DD`, and `window` is `HH:MM-HH:MM`.
+    pub fn new(feed: impl Into<PathBuf>, date: &str, window: &str) -> Result<Self> {
+        let period = Period {
+            date: parse_date(date).map_err(|remedy| refused("date", date, remedy))?,
+            window: window.parse().map_err(|remedy| refused("window", window, remedy))?,
+        };
+        Ok(Self::during(feed.into(), period))
+    }
+
+    pub(crate) fn during(feed: PathBuf, period: Period) -> Self {
+        let (capacity, capacities, beta, demand, modes, agencies, walk_radius, trips) =
+            Default::default();
+        let model = Model::Poisson;
+        Self {
+            feed,
+            period,
+            capacity,
+            capacities,
+            model,
+            beta,
+            demand,
+            modes,
+            agencies,
+            walk_radius,
+            trips,
+        }
+    }
+
+    /// The 20 pairs of stops that most routes share. `from` and `to` each narrow the search, unless empty.
+    pub fn pairs(&self, from: &[String], to: &[String], options: &Options) -> Result<Vec<Pair>> {
+        Ok(self.pairs_and_files(from, to, options)?.0)
+    }
+
+    pub(crate) fn pairs_and_files(
+        &self,
+        from: &[String],
+        to: &[String],
+        options: &Options,
+    ) -> Result<(Vec<Pair>, Vec<PathBuf>)> {
+        self.reading(options, |feed| shared_pairs(feed, from, to, self.period))
+    }
+
+    /// What `read` makes of the feed, and all the files that an output must not replace.
+    fn reading<T>(
+        &self,
+        options: &Options,
+        read: impl FnOnce(&mut Feed) -> Result<T>,
+    ) -> Result<(T, Vec<PathBuf>)> {
+        let mut feed = Feed::open(&self.feed)?;
+        let outcome = read(&mut feed);
+        feed.take_warnings().iter().for_each(|warning| options.warn(warning));
+        let tables = self.trips.iter().flat_map(TripFile::paths);
+        Ok((
+            outcome?,
+            feed.paths().chain([&*self.feed]).map(Path::to_owned).chain(tables).collect(),
+        ))
+    }
+
+    fn check_model(&self) -> Result<()> {
+        match (self.model == Model::Power, self.beta) {
+            (false, Some(_)) => {
+                Err(Error::new("`--beta` belongs to the power model", "add `--model power`"))
+            }
+            (true, None) => {
+                Err(Error::new("the `power` model needs `beta`", "give its exponent, such as 0.2"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// `None` if the model needs a capacity, and there is none.
+    fn line(
+        &self,
+        name: &str,
+        time: f64,
+        frequency: f64,
+        capacity: Option<f64>,
+    ) -> Option<Result<Line>> {
+        Some(match (self.model, self.beta) {
+            (Model::Constant, _) => Line::constant(name, time, frequency),
+            (_, Some(beta)) => Line::power(name, time, frequency, capacity?, beta),
+            (_, None) => Line::poisson(name, time, frequency, capacity?),
+        })
+    }
+
+    fn credit(&self) -> String {
+        format!("Feed: {}", self.feed.file_name().unwrap_or(self.feed.as_os_str()).display())
+    }
+}
+
+fn refused(name: &str, value: &str, remedy: String) -> Error {
+    Error::new(format!("`{name}` is {}", quoted(value)), remedy)
+}
+
+impl Imported {
+    /// The scenario, ready to solve.
+    pub fn case(&self) -> Result<Case> {
+        Case::load(Source::json(&self.comments[0], self.to_json()), &Options::default())
+    }
+
+    /// The files that it was made from, which no output should replace.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(PathBuf::as_path)
+    }
+
+    /// Writes the scenario as JSON if the path ends in `.json`, and otherwise as TOML.
+    pub fn write(&self, path: &Path) -> Result<()> {
+        let text = match file::extension(path).as_str() {
+            "json" => self.to_json(),
+            _ => self.to_toml(Some(path)),
+        };
+        file::write(path, text.as_bytes(), self.files())
+    }
+
+    pub(crate) fn to_json(&self) -> String {
+        match &self.made {
+            Made::Stop(scenario) => json(scenario),
+            Made::Network(network) => network.json(),
+        }
+    }
+
+    /// A network names its table of trips as a file at `output` must.
+    pub(crate) fn to_toml(&self, output: Option<&Path>) -> String {
+        match &self.made {
+            Made::Stop(scenario) => scenario.toml(&self.comments),
+            Made::Network(network) => network.toml(&self.comments, output),
+        }
+    }
+}

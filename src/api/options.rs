@@ -1,0 +1,71 @@
+//! What every job does with its options.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::error::{Error, Result};
+use crate::input::Warnings;
+use crate::output::{model, network};
+use crate::study::{BUILT_IN, Formulation, Options, STANDARD_ROUTES};
+use crate::text::{figure, quoted};
+
+/// Refuses a count that is out of range.
+pub fn check_count<T: PartialOrd + Display>(
+    name: &str,
+    count: T,
+    range: RangeInclusive<T>,
+) -> Result<T> {
+    if range.contains(&count) {
+        return Ok(count);
+    }
+    let remedy = format!("give a whole number from {} to {}", range.start(), range.end());
+    Err(Error::new(format!("`{name}` is {count}, which is out of range"), remedy))
+}
+
+impl Options {
+    /// Passes on what `--trace` prints: a row for each step of a solve, or round of a network.
+    pub fn with_trace(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        let of_steps = Arc::new(listener);
+        let of_rounds = of_steps.clone();
+        Self {
+            watcher: Some(Arc::new(move |name, step| of_steps(&model::trace(name, step)))),
+            round_watcher: Some(Arc::new(move |round| of_rounds(&network::summary::trace(round)))),
+            ..self
+        }
+    }
+
+    /// Runs a reader and passes on its warnings, which may explain an error that follows.
+    pub(super) fn reading<T>(&self, read: impl FnOnce(&mut Warnings) -> Result<T>) -> Result<T> {
+        let mut warnings = Warnings::new();
+        let outcome = read(&mut warnings);
+        warnings.iter().unique().for_each(|warning| self.warn(warning));
+        outcome
+    }
+
+    /// Refuses numbers out of range, and formulations whose results could not be told apart.
+    pub(super) fn check(&self) -> Result<()> {
+        for (name, share) in [("tolerance", Some(self.tolerance)), ("gap", self.gap)] {
+            if let Some(share) = share.filter(|&share| !(share > 0.0 && share < 1.0)) {
+                let cause = format!("`{name}` is {}, which is out of range", figure(share));
+                return Err(Error::new(cause, "give a number between 0 and 1, such as 1e-6"));
+            }
+        }
+        self.jobs.map(|jobs| check_count("jobs", jobs, 1..=1024)).transpose()?;
+        let own = self.formulations.iter().filter(|formulation| !formulation.is_built_in());
+        let reserved = BUILT_IN.iter().map(|built_in| built_in.0).chain(["analytic", "averaging"]);
+        reserved.chain(own.map(Formulation::name)).duplicates().next().map_or(Ok(()), |name| {
+            let cause = format!("the name {} is taken by another route", quoted(name));
+            Err(Error::new(cause, "give the formulation a name of its own"))
+        })
+    }
+
+    /// A stop's verification runs the standard routes anyway, so naming one adds nothing.
+    pub(super) fn without_standard(&self) -> Self {
+        let mut options = self.clone();
+        options.formulations.retain(|formulation| !STANDARD_ROUTES.contains(&formulation.name()));
+        options
+    }
+}

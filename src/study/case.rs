@@ -1,0 +1,83 @@
+//! A scenario as a file holds it, and its solution.
+
+use std::path::PathBuf;
+
+use super::network::NetworkCase;
+use crate::error::{Error, Result};
+use crate::network;
+use crate::transit::{Scenario, Solution};
+
+/// Lines, and any number of demands that are not yet checked against them.
+#[derive(Clone, Debug)]
+pub struct StopCase {
+    pub scenario: Scenario,
+    pub demands: Vec<f64>,
+    /// The file and row, for errors.
+    pub place: String,
+}
+
+/// What a scenario describes.
+#[derive(Clone, Debug)]
+pub enum Subject {
+    Stop(StopCase),
+    Network(NetworkCase),
+}
+
+/// The equilibrium and the optimum of a [`Case`](crate::Case).
+#[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a batch holds mostly stops, the larger variant")]
+pub enum Solved {
+    /// A stop, under the demand for which it was solved, and its closed form.
+    Stop(Scenario, Solution),
+    /// A network's assignments.
+    Network(Box<network::Solution>),
+}
+
+impl Solved {
+    /// The equilibrium's social cost over the optimum's. A network may have none.
+    pub fn price_of_anarchy(&self) -> Option<f64> {
+        match self {
+            Self::Stop(_, solution) => Some(solution.price_of_anarchy),
+            Self::Network(solution) => solution.price_of_anarchy,
+        }
+    }
+}
+
+impl Subject {
+    pub fn trip_files(&self) -> &[PathBuf] {
+        if let Self::Network(case) = self { &case.trip_files } else { &[] }
+    }
+
+    /// `taker` names what has no use for a network.
+    pub fn stop(&self, taker: &str) -> Result<&StopCase> {
+        match self {
+            Self::Stop(case) => Ok(case),
+            Self::Network(case) => Err(case.unsupported(taker)),
+        }
+    }
+}
+
+impl StopCase {
+    /// The scenario under one of its demands.
+    pub fn with_demand(&self, demand: f64) -> Result<Scenario> {
+        self.scenario.with_demand(demand).map_err(|error| error.at(&self.place))
+    }
+
+    pub fn missing_demand(&self, remedy: &str) -> Error {
+        Error::new("`demand` is missing", remedy).at(&self.place)
+    }
+
+    /// The scenario under the demand given here, or else under its only one.
+    pub fn at_demand(&self, demand: Option<f64>) -> Result<Scenario> {
+        match (demand, &self.demands[..]) {
+            (Some(demand), _) | (None, &[demand]) => self.with_demand(demand),
+            (None, []) => Err(self
+                .missing_demand("add the passengers per hour to the scenario, or give `--demand`")),
+            _ => Err(Error::new(
+                "`demand` is a list",
+                "choose one with `--demand`, or solve them all with `commonlines batch`",
+            )
+            .at(&self.place)),
+        }
+    }
+}
