@@ -1,0 +1,53 @@
+"""The common-lines problem: its Wardrop equilibrium, its social optimum and the price of anarchy.
+
+Each command of the command line is a function here, and a result's attributes are its JSON keys.
+Times are hours, frequencies vehicles per hour and flows passengers per hour.
+"""
+
+from ._batch import Batch, BatchRecord, Tally, batch, write_batch
+from ._figures import Figure, Figures, Report
+from ._formulation import Formulation, formulations
+from ._gtfs import gtfs, gtfs_pairs
+from ._jobs import inspect, plot, refute, report, run, solve, sweep, verify
+from ._messages import CommonlinesWarning
+from ._native import VERSION as _VERSION
+from ._native import InputError
+from ._results import AllDemands, Inspection, Refutation, Run, Solution, Sweep, Table, Verification
+from ._scenario import Scenario, load
+
+__version__: str = _VERSION
+
+__all__ = [
+    "AllDemands",
+    "Batch",
+    "BatchRecord",
+    "CommonlinesWarning",
+    "Figure",
+    "Figures",
+    "Formulation",
+    "InputError",
+    "Inspection",
+    "Refutation",
+    "Report",
+    "Run",
+    "Scenario",
+    "Solution",
+    "Sweep",
+    "Table",
+    "Tally",
+    "Verification",
+    "batch",
+    "formulations",
+    "gtfs",
+    "gtfs_pairs",
+    "inspect",
+    "load",
+    "plot",
+    "refute",
+    "report",
+    "run",
+    "solve",
+    "sweep",
+    "verify",
+    "write_batch",
+]

@@ -1,0 +1,80 @@
+"""A stop or a network from a GTFS timetable."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from typing import Literal, TypeAlias
+
+from . import _native, _paths
+from ._messages import refused
+from ._options import FrequencyModel, arguments
+from ._paths import PathLike
+from ._results import Table
+from ._scenario import Scenario
+
+Words: TypeAlias = str | Sequence[str]
+
+
+def _words(given: object) -> object:
+    """Ids and modes are often numbers."""
+    listed = [given] if isinstance(given, str | int) else given
+    is_list = isinstance(listed, list | tuple)
+    return [str(word) if isinstance(word, int) else word for word in listed] if is_list else given  # type: ignore[attr-defined]
+
+
+def _timetable(date: str | datetime.date, window: str, from_: Words, to: Words) -> dict[str, object]:
+    day = date.strftime("%Y-%m-%d") if isinstance(date, datetime.date) else date
+    return arguments(date=day, window=window, from_=_words(from_), to=_words(to))
+
+
+def _refuse_any(given: Mapping[str, object], need: str) -> None:
+    for name, value in given.items():
+        if value is not None:
+            raise refused(f"`{name}` needs {need}", "add that, or leave it out")
+
+
+def gtfs(
+    feed: PathLike,
+    date: str | datetime.date,
+    window: str,
+    *,
+    from_: Words = (),
+    to: Words = (),
+    network: bool = False,
+    capacity: float | None = None,
+    capacities: Mapping[str, float] | None = None,
+    model: FrequencyModel = "poisson",
+    beta: float | None = None,
+    demand: float | None = None,
+    modes: Words | None = None,
+    agencies: Words | None = None,
+    walk_radius: float | None = None,
+    trips: PathLike | None = None,
+    scale: float | None = None,
+    sheet: str | None = None,
+    matrix: str | None = None,
+    rows: Literal["from", "to"] | None = None,
+    aliases: PathLike | None = None,
+    output: PathLike | None = None,
+) -> Scenario:
+    """The lines between `from_` and `to`, or with `network=True` all lines, in a window such as "07:00-09:00".
+
+    `capacity` is for every route that `capacities` does not name. `output` also writes the scenario,
+    as TOML or JSON. Trips in a data frame go to `load` or `solve`.
+    """
+    of_network = {"modes": _words(modes), "agencies": _words(agencies), "walk_radius": walk_radius, "trips": trips}
+    of_trips = {"scale": scale, "sheet": sheet, "matrix": matrix, "rows": rows, "aliases": aliases}
+    if not network:
+        _refuse_any(of_network, "`network=True`")
+    elif from_ or to:
+        raise refused("`from_` and `to` do not go with `network=True`", "leave out the one or the other")
+    if trips is None:
+        _refuse_any(of_trips, "`trips`")
+    lines = {"capacity": capacity, "capacities": capacities, "model": model, "beta": beta, "demand": demand}
+    given = _timetable(date, window, from_, to) | of_network | of_trips | lines | {"network": network, "output": output}
+    return Scenario(*_native.gtfs(_paths.path_of("feed", feed), given))
+
+
+def gtfs_pairs(feed: PathLike, date: str | datetime.date, window: str, *, from_: Words = (), to: Words = ()) -> Table:
+    """The 20 pairs of stops that most routes share. `from_` and `to` each narrow the search."""
+    feed = _paths.path_of("feed", feed)
+    return Table(_native.gtfs_pairs(feed, _timetable(date, window, from_, to)), _paths.anchored([feed]))
