@@ -1,0 +1,186 @@
+"""Scenarios and data in Python's own types mean what the same files would."""
+
+import datetime
+import random
+import types
+from fractions import Fraction
+from pathlib import Path
+
+import commonlines
+import numpy
+import pandas
+import pytest
+
+from support import PAPER, SHARES, TOWN
+
+LINES = {"name": ["express", "local"], "travel_time": [0.25, 0.5], "frequency": [16, 10]}
+REST = {"name": "Two lines, power model", "demand": 100, "model": "power", "beta": 0.2, "capacity": 20}
+MINUTES = pandas.to_timedelta([15, 30], unit="min")
+
+
+def lines(**columns):
+    return pandas.DataFrame(LINES | columns)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        lines(),
+        lines().convert_dtypes(),
+        lines().set_index("name"),
+        lines().set_index("name").rename_axis(None),
+        lines().set_axis([7, 3]),
+        lines().rename(columns={"name": "Line"}),
+        lines(travel_time=MINUTES),
+        lines(travel_time=["15 min", "0:30:00"]),
+        lines(travel_time=[datetime.time(0, 15), datetime.time(0, 30)]),
+        lines(travel_time=list(MINUTES.to_numpy().astype("m8[ns]"))).astype(object),
+        lines(frequency=[16, numpy.nan], headway=[None, "6 min"]),
+        lines(capacity=pandas.array([20, None], dtype="Int64")),
+        [row for _, row in lines().iterrows()],
+        (
+            types.MappingProxyType(
+                {"name": "express", "travel_time": numpy.float32(0.25), "frequency": numpy.int8(16)}
+            ),
+            {"name": numpy.str_("local"), "travel_time": numpy.timedelta64(30, "m"), "frequency": Fraction(10)},
+        ),
+    ],
+)
+def test_lines_in_any_form_are_the_papers(given):
+    assert commonlines.solve({**REST, "lines": given}) == commonlines.solve(PAPER)
+
+
+def test_a_whole_frame_is_a_table_with_a_planners_titles():
+    frame = pandas.DataFrame({"Run time (min)": [15, 30], "Buses/hr": [16, 10], "Seats": 20}, index=LINES["name"])
+    found = commonlines.solve(frame, demand=300).to_dict()
+    assert found == commonlines.solve("data/paper-poisson.toml", demand=300).to_dict() | {"scenario": "scenario"}
+    assert commonlines.batch(pandas.read_csv("data/batch.csv", comment="#")) == commonlines.batch("data/batch.csv")
+
+
+def test_a_frames_numbers_arrive_to_the_last_bit():
+    draw = random.Random(1)
+    for _ in range(200):
+        frequency, capacity, demand = (
+            round(draw.uniform(*ends), draw.randrange(17)) for ends in [(2, 30), (9, 999), (1, 9)]
+        )
+        keys = {"travel_time": draw.uniform(0.1, 0.9), "frequency": frequency, "capacity": capacity}
+        for given in (
+            pandas.DataFrame([keys | {"demand": demand}]),
+            {"demand": demand, "lines": pandas.DataFrame([keys])},
+        ):
+            found = commonlines.load(given).to_dict()
+            assert found["demand"] == demand and keys.items() <= found["lines"][0].items()
+
+
+def trip_forms():
+    long = pandas.DataFrame(
+        {"from": ["heath", "mill", "quay"], "to": ["market", "college", "market"], "demand": [300, 12.125, 1.5]}
+    )
+    square = long.pivot(index="from", columns="to", values="demand")
+    return [
+        long,
+        long.set_axis([5, 9, 2]),
+        long.set_axis(["Origin", "Destination", "Trips"], axis=1),
+        long.set_index(["from", "to"]),
+        long.set_index(["to", "from"])["demand"],
+        long.set_index(["from", "to"])["demand"].rename_axis([None, None]),
+        long.to_dict("records"),
+        square,
+        square.T,
+        square.fillna(0).rename_axis(index=None, columns=None),
+    ]
+
+
+@pytest.mark.parametrize("trips", trip_forms())
+def test_trips_in_any_form_are_those_of_the_file(trips):
+    def listed(scenario):
+        return sorted(tuple(trip.values()) for trip in scenario.to_dict()["trips"])
+
+    expected = [("heath", "market", 300), ("mill", "college", 12.125), ("quay", "market", 1.5)]
+    assert listed(commonlines.load(TOWN, trips=trips)) == expected
+    assert listed(commonlines.load(commonlines.load(TOWN).to_dict() | {"trips": trips})) == expected
+
+
+def test_stops_may_be_numbered_from_zero_in_a_square_frame():
+    network = {"capacity": 50, "lines": [{"stops": numpy.arange(2), "travel_times": [0.2], "frequency": 6}]}
+    square = pandas.DataFrame([[0, 7], [0, 0]])
+    for scenario in (commonlines.load(network, trips=square), commonlines.load(network | {"trips": square})):
+        assert scenario.to_dict()["trips"] == [{"from": "0", "to": "1", "demand": 7}]
+
+
+def test_a_network_may_be_all_frames_and_name_its_trips_by_a_path():
+    town = commonlines.load(TOWN).to_dict()
+    frames = {key: pandas.DataFrame(town[key]) for key in ("lines", "walks")}
+    stops = pandas.DataFrame.from_dict(town["stops"], orient="index")
+    for given in (stops, stops.reset_index(names="id")):
+        found = commonlines.solve(town | frames | {"stops": given, "trips": Path("data/town-trips.csv")})
+        assert found == commonlines.solve(TOWN)
+
+
+def test_an_array_of_times_keeps_its_unit():
+    line = {"stops": ["a", "b"], "travel_times": numpy.array([15], "m8[m]").astype("m8[ns]"), "frequency": 6}
+    assert commonlines.load({"capacity": 9, "lines": [line]}).to_dict()["lines"][0]["travel_times"] == [0.25]
+
+
+@pytest.mark.parametrize(
+    "cost",
+    [
+        numpy.array([1.0, 2.0, 4.0]),
+        numpy.array([4, 0, 2, 0, 1], dtype=numpy.uint8)[::-2],
+        [1, 2, 4],
+        {3: 4, 1: 1, "2": 2},
+        pandas.Series([1, 2, 4]),
+        pandas.Series([4, 2, 1], index=[3, 2, 1]),
+    ],
+)
+def test_a_vector_in_any_form_gives_the_derived_optimum(cost):
+    Path("model.mod").write_text(SHARES)
+    run = commonlines.run("model.mod", data={"n": numpy.int64(3), "cost": cost})
+    assert run.status == "optimal" and run.objective == pytest.approx(4 / 7)
+    assert numpy.asarray(run.variables["x"]) == pytest.approx(numpy.array([4, 2, 1]) / 7)
+    assert run.variables["x"][3] == run.variables["x"]["3"] and run.duals["one"] == pytest.approx(8 / 7)
+
+
+GRID = pandas.DataFrame([[9, 8, 7], [6, 2, 4]], index=["north", "south"], columns=[30, 10, 20])
+
+
+@pytest.mark.parametrize(
+    "cost",
+    [
+        GRID,
+        GRID.iloc[::-1, ::-1],
+        GRID.stack(),
+        GRID.to_dict("index"),
+        GRID.stack().to_dict(),
+        numpy.asfortranarray(GRID),
+    ],
+)
+def test_a_matrix_in_any_form_has_its_cheapest_entry_in_the_same_place(cost):
+    model = commonlines.Formulation(
+        """set Rows; set Columns; param cost {Rows, Columns}; var x {Rows, Columns} >= 0;
+        minimize total: sum {i in Rows, j in Columns} cost[i, j] * x[i, j];
+        subject to one: sum {i in Rows, j in Columns} x[i, j] = 1;"""
+    )
+    run = commonlines.run(model, {"Rows": {"south", "north"}, "Columns": GRID.columns, "cost": cost})
+    assert run.objective == pytest.approx(2) and run.variables["x"]["south", 10] == pytest.approx(1)
+
+
+def test_values_win_over_a_data_file():
+    Path("model.mod").write_text(SHARES)
+    Path("model.dat").write_text("param n := 2; param cost := 1 1  2 1;")
+    assert commonlines.run("model.mod", "model.dat").objective == pytest.approx(1 / 2)
+    assert commonlines.run("model.mod", ["model.dat", {"cost": [3, 6]}]).objective == pytest.approx(2)
+
+
+def test_a_large_variable_keeps_the_zeros_that_its_json_leaves_out():
+    model = commonlines.Formulation(SHARES.replace("^2", ""))
+    run = commonlines.run(model, {"n": 1500, "cost": abs(numpy.arange(1500) - 700)})
+    assert numpy.asarray(run.variables["x"]) == pytest.approx(numpy.eye(1, 1500, 700)[0])
+    assert list(run.to_dict()["variables"]["x"]) == ["701"]
+
+
+def test_a_formulation_as_text_is_a_route_under_its_name():
+    text = commonlines.formulations()["weighted-wait"]
+    found = commonlines.verify(PAPER, demand=50, formulations=[commonlines.Formulation(text, "mine"), "strategy-wait"])
+    assert {route.name: route.agrees for route in found.routes[-2:]} == {"mine": False, "strategy-wait": True}
+    assert not commonlines.verify(commonlines.refute("weighted-wait").scenario, formulations="weighted-wait").agree
