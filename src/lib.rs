@@ -74,11 +74,11 @@ pub use network::{
     Assignment as NetworkAssignment, LineFlows, Regime, Solution as NetworkSolution,
     Status as NetworkStatus,
 };
-pub use output::figures::Drawing;
-#[doc(hidden)]
-pub use output::file::{check_not_input, write as write_file};
-pub use output::grid::{Cell, Frame};
+pub use output::form::grid::{Cell, Frame};
 pub use output::records::Tally;
+#[doc(hidden)]
+pub use output::saved::file::{check_not_input, write as write_file};
+pub use output::stop::figures::Drawing;
 pub use study::batch::{Record, Rejection};
 pub use study::case::Solved;
 pub use study::network::sweep::{Point as NetworkPoint, Sweep as NetworkSweep};

@@ -3,8 +3,9 @@
 use super::case::{Case, assign};
 use crate::error::{Error, Result};
 use crate::network::{self, Status};
-use crate::output::figures::{self, Drawing, Figure};
-use crate::output::{network_report, report};
+use crate::output::network_report;
+use crate::output::stop::figures::{self, Drawing, Figure};
+use crate::output::stop::report;
 use crate::study::Options;
 use crate::study::case::Subject;
 use crate::study::overview::Overview;

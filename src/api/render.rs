@@ -3,12 +3,12 @@
 use super::Swept;
 use crate::input::gtfs::Pair;
 use crate::network;
-use crate::output::block::Block;
-use crate::output::figures::{self, Drawing, Figure};
-use crate::output::grid::{Frame, Grid};
-use crate::output::{
-    self, all_demands, json, model, network_report, notebook, refutation, rows, summary, terminal,
-};
+use crate::output::form::block::Block;
+use crate::output::form::grid::{Frame, Grid};
+use crate::output::form::{notebook, terminal};
+use crate::output::stop::figures::{self, Drawing, Figure};
+use crate::output::stop::{all_demands, refutation, rows, summary};
+use crate::output::{self, json, model, network_report};
 use crate::study::case::Solved;
 use crate::study::refute::Refutation;
 use crate::study::{AllDemands, Inspection, Run, Status, Verification};

@@ -3,7 +3,7 @@
 use super::arguments::Format;
 use super::{Exit, console};
 use crate::error::Result;
-use crate::output::grid::Grid;
+use crate::output::form::grid::Grid;
 use crate::study::{BUILT_IN, Formulation};
 
 /// List the built-in formulations, or print one to start from

@@ -9,7 +9,7 @@ use crate::api::{self, Imported, Render};
 use crate::error::{Error, Result};
 use crate::input::gtfs::{Mode, Period, Window, parse_date};
 use crate::input::{Rows, TripFile};
-use crate::output::file;
+use crate::output::saved::file;
 use crate::study::refute;
 
 const HEADING: &str = "A whole network";

@@ -7,7 +7,7 @@ use super::console;
 use super::network::NetworkArgs;
 use crate::api::Case;
 use crate::error::Result;
-use crate::output::file;
+use crate::output::saved::file;
 use crate::study::{Formulation, Options};
 
 #[derive(clap::Args)]

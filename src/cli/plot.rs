@@ -6,7 +6,7 @@ use super::overview::OverviewArgs;
 use super::{Exit, console};
 use crate::api::Case;
 use crate::error::{Error, Result};
-use crate::output::file;
+use crate::output::saved::file;
 use crate::text::printable;
 
 /// Draw the paper's figures for a stop, or a network's maps and load profiles

@@ -6,7 +6,7 @@ use super::overview::OverviewArgs;
 use super::{Exit, console};
 use crate::api::Case;
 use crate::error::Result;
-use crate::output::file;
+use crate::output::saved::file;
 
 /// Write the findings and the figures of a stop or a network as one HTML page
 #[derive(clap::Args)]

@@ -7,7 +7,8 @@ use super::network::NetworkArgs;
 use super::{Exit, console};
 use crate::api::Swept;
 use crate::error::Result;
-use crate::output::{network, tables};
+use crate::output::network;
+use crate::output::stop::tables;
 
 /// Follow the flows, the costs and the price of anarchy as demand grows
 #[derive(clap::Args)]

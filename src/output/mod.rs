@@ -1,29 +1,13 @@
 //! Everything that users read: tables, CSV, JSON, figures, the report, and the files they go to.
 
-pub mod all_demands;
-pub mod block;
 mod chart;
-pub mod document;
-pub mod figures;
-pub mod file;
-pub mod grid;
-pub mod journal;
-mod line_sets;
-mod markup;
+pub mod form;
 pub mod model;
 pub mod network;
-pub mod network_file;
 pub mod network_report;
-pub mod notebook;
-pub mod png;
 pub mod records;
-pub mod refutation;
-pub mod report;
-pub mod rows;
-pub mod scenario_file;
-pub mod summary;
-pub mod tables;
-pub mod terminal;
+pub mod saved;
+pub mod stop;
 
 use std::io;
 

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::block::Block;
+use super::form::block::Block;
 use crate::study::{Inspection, Iteration, Run, Status, StepKind, Values};
 use crate::text::{grouped, printable, shortened, significant};
 

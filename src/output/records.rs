@@ -3,11 +3,11 @@
 use itertools::Itertools;
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::block::Block;
-use super::grid::Grid;
+use super::form::block::Block;
+use super::form::grid::Grid;
+use super::form::table::{Table, abridged, or_dash, ratio};
 use super::network::tables;
-use super::rows::{LINE_COLUMNS, SOLUTION_COLUMNS};
-use super::tables::{Table, abridged, or_dash, ratio};
+use super::stop::rows::{LINE_COLUMNS, SOLUTION_COLUMNS};
 use crate::network;
 use crate::study::batch::{Record, Rejection};
 use crate::study::case::Solved;

@@ -9,9 +9,9 @@ use super::{Batch, Halt, Job};
 use crate::api::source::{Opened, Source};
 use crate::error::{Error, Result};
 use crate::input::{Held, Input};
-use crate::output::journal::{self, Journal};
 use crate::output::records::{Page, Shape, Tally};
-use crate::output::{document, file};
+use crate::output::saved::journal::{self, Journal};
+use crate::output::saved::{document, file};
 use crate::study::Options;
 use crate::transit::Thresholds;
 

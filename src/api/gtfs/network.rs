@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::input::gtfs::{Pattern, Selection, plan};
 use crate::input::{Rows, TripFile};
 use crate::network::{Network, Route, Rules};
-use crate::output::network_file::{NetworkFile, TripSource};
+use crate::output::saved::network_file::{NetworkFile, TripSource};
 use crate::study::Options;
 use crate::text::{counted, quoted};
 use crate::transit::within;

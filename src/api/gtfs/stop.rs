@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::{Gtfs, Imported, Made};
 use crate::error::{Error, Result};
 use crate::input::gtfs::{Service, corridor};
-use crate::output::scenario_file::{LineEntry, ScenarioFile};
+use crate::output::saved::scenario_file::{LineEntry, ScenarioFile};
 use crate::study::Options;
 use crate::text::quoted;
 use crate::transit::Scenario;

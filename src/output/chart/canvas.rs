@@ -5,7 +5,7 @@ use std::fmt::Write;
 use itertools::Itertools;
 
 use super::{FONT, INK, LINE_HEIGHT, MARGIN, Pen, SAMPLE, text_width};
-use crate::output::markup::escaped;
+use crate::output::form::markup::escaped;
 
 /// The drawing so far, and the plot area: left, top, right, bottom.
 pub struct Canvas {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::tables::legs;
 use crate::network::{Journey, LineFlows, Solution, Status};
-use crate::output::grid::Grid;
+use crate::output::form::grid::Grid;
 use crate::study::network::sweep::Sweep;
 
 const REGIMES: [&str; 2] = ["equilibrium", "optimum"];

@@ -2,7 +2,7 @@
 
 use super::tables;
 use crate::network::{Progress, Solution};
-use crate::output::block::Block;
+use crate::output::form::block::Block;
 use crate::study::network::sweep::Sweep;
 use crate::text::{printable, significant};
 

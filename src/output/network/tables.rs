@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::network::{Assignment, Bottleneck, LeftOut, Network, Regime, Solution, Status};
-use crate::output::tables::{Table, fixed, minutes, or_dash, ratio};
+use crate::output::form::table::{Table, fixed, minutes, or_dash, ratio};
 use crate::study::network::sweep::{Point, Summary, Sweep};
 use crate::text::{counted, printable, quoted, significant};
 

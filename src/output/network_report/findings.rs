@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::{amount, carried};
 use crate::network::{Assignment, Solution, Status};
+use crate::output::form::table::{Table, minutes, or_dash};
 use crate::output::network::tables::legs;
-use crate::output::tables::{Table, minutes, or_dash};
 use crate::text::significant;
 
 const TOP: usize = 8;

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{amount, carried};
 use crate::network::{Regime, Solution, Stop};
 use crate::output::chart::{Canvas, MARGIN, document, text_width};
-use crate::output::markup::escaped;
+use crate::output::form::markup::escaped;
 use crate::output::network::tables::legs;
 use crate::text::shortened;
 

@@ -5,10 +5,10 @@ use itertools::Itertools;
 use super::map::{MAX_LINKS, Map};
 use super::{CONVERGENCE, carried, convergence, findings, profile};
 use crate::network::{CAVEAT, Solution};
-use crate::output::markup::escaped;
+use crate::output::form::html::{FIGURE_WIDTH, page, paragraph, table};
+use crate::output::form::markup::escaped;
+use crate::output::form::table::ratio;
 use crate::output::network::tables;
-use crate::output::report::{FIGURE_WIDTH, page, paragraph, table};
-use crate::output::tables::ratio;
 use crate::text::{counted, grouped};
 
 /// The map is laid out for a desk and for a phone, so that its text keeps its size on both.

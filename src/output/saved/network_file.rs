@@ -128,7 +128,7 @@ impl NetworkFile {
 
     /// Hours as numbers, and every trip listed.
     pub fn json(&self) -> String {
-        super::json(&PlainNetwork {
+        crate::output::json(&PlainNetwork {
             model: Some(self.model),
             beta: self.beta,
             capacity: self.capacity,

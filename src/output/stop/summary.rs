@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
-use super::block::Block;
 use super::tables::{self, MAX_FLOW_COLUMNS};
+use crate::output::form::block::Block;
+use crate::output::form::table::ratio;
 use crate::study::Verification;
 use crate::study::sweep::Sweep;
 use crate::text::{counted, figure, printable};
@@ -17,7 +18,7 @@ fn bound_and_ratio(lower_bound: Option<f64>, price_of_anarchy: f64) -> String {
     format!(
         "Lower bound: {}\nPrice of anarchy: {}",
         tables::lower_bound(lower_bound),
-        tables::ratio(price_of_anarchy)
+        ratio(price_of_anarchy)
     )
 }
 

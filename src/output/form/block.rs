@@ -1,6 +1,6 @@
 //! The parts of what is shown of a result, in a terminal or in a notebook.
 
-use super::tables::Table;
+use super::table::Table;
 
 /// One that is empty is not shown.
 pub enum Block {

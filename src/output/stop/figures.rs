@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::chart::{Axis, Chart, Pen, Series, Shape};
-use super::tables::ratio;
 use crate::error::Result;
+use crate::output::chart::{Axis, Chart, Pen, Series, Shape};
+use crate::output::form::table::ratio;
 use crate::study::overview::{History, Overview};
 use crate::study::sweep::{Point, State, Sweep};
 use crate::text::significant;
@@ -80,7 +80,7 @@ pub struct Drawing {
 impl Drawing {
     /// The figure as a PNG file's bytes.
     pub fn png(&self) -> Result<Vec<u8>> {
-        super::png::render(&self.svg)
+        crate::output::form::png::render(&self.svg)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Results as rows, for CSV and for frames.
 
-use super::grid::Grid;
+use crate::output::form::grid::Grid;
 use crate::study::sweep::Sweep;
 use crate::study::{Run, Verification};
 use crate::transit::Solution;

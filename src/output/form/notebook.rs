@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::block::Block;
+use super::html;
 use super::markup::escaped;
-use super::report;
-use super::tables::{Table, abridged};
+use super::table::{Table, abridged};
 
 /// A wider table loses its right side.
 const MAX_COLUMNS: usize = 30;
@@ -23,10 +23,10 @@ pub fn html(blocks: &[Block]) -> String {
         Block::Text(text) => format!("<p>{}</p>", text.lines().map(escaped).join("<br>")),
         Block::Quotation(text) => format!("<pre>{}</pre>", text.lines().map(escaped).join("\n")),
         Block::Table(rows) => table(rows),
-        Block::Captioned(caption, rows) => report::paragraph(caption) + &table(rows),
-        Block::Facts(rows) => report::table(&Table::new(2, [""; 0], pairs(rows).into_iter())),
+        Block::Captioned(caption, rows) => html::paragraph(caption) + &table(rows),
+        Block::Facts(rows) => html::table(&Table::new(2, [""; 0], pairs(rows).into_iter())),
         Block::Numbers(rows) => rows.split_first().map_or(String::new(), |(titles, rows)| {
-            report::table(&Table::new(1, [&titles.0, &titles.1], pairs(rows).into_iter()))
+            html::table(&Table::new(1, [&titles.0, &titles.1], pairs(rows).into_iter()))
         }),
     };
     let body = blocks.iter().map(part).filter(|part| !part.is_empty()).join("\n");
@@ -39,5 +39,5 @@ fn table(table: &Table) -> String {
         cells.iter().take(MAX_COLUMNS).cloned().chain(more).collect_vec()
     };
     let rows = abridged(&table.rows, narrow).into_iter();
-    report::table(&Table::new(table.text_columns, narrow(&table.titles), rows))
+    html::table(&Table::new(table.text_columns, narrow(&table.titles), rows))
 }

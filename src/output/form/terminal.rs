@@ -5,7 +5,7 @@ use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
 use super::block::Block;
-use super::tables::Table;
+use super::table::Table;
 use crate::text::{printable, shortened};
 
 /// A longer cell is cut, so that one strategy of a thousand lines does not stretch every row.

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::tables::{Table, abridged};
+use super::table::{Table, abridged};
 use crate::text::{printable, significant};
 
 /// A result's table: what `--format csv` prints, with every value as it is.

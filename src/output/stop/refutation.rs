@@ -3,11 +3,11 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::block::Block;
-use super::grid::{Cell, Grid};
-use super::scenario_file::{LineEntry, ScenarioFile};
 use super::summary;
-use super::tables::{self, Table};
+use crate::output::form::block::Block;
+use crate::output::form::grid::{Cell, Grid};
+use crate::output::form::table::{Table, fixed, or_dash};
+use crate::output::saved::scenario_file::{LineEntry, ScenarioFile};
 use crate::study::Status;
 use crate::study::refute::{Coverage, Failure, Model, Refutation, Service, Sketch};
 use crate::text::{counted, grouped, printable, quoted, significant};
@@ -140,8 +140,7 @@ pub fn verdict(refutation: &Refutation) -> String {
 fn side_by_side(name: &str, failure: &Failure) -> Table {
     let answers = answers(failure);
     let row = |title: String, value: &dyn Fn(&Answer) -> Option<f64>, size: f64| {
-        let cell =
-            |answer| tables::or_dash(value(answer).map(|value| tables::fixed(value, size, 7)));
+        let cell = |answer| or_dash(value(answer).map(|value| fixed(value, size, 7)));
         std::iter::once(title).chain(answers.iter().map(cell)).collect_vec()
     };
     let flows = failure.scenario.lines().iter().enumerate().map(|(number, line)| {

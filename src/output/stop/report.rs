@@ -1,43 +1,15 @@
-//! One self-contained HTML page.
+//! A stop's report, as one self-contained HTML page.
 
 use itertools::Itertools;
 
 use super::figures::{self, Figure};
-use super::markup::escaped;
-use super::tables::{self, Table};
+use super::tables;
+use crate::output::form::html::{FIGURE_WIDTH, page, paragraph, table};
+use crate::output::form::markup::escaped;
+use crate::output::form::table::ratio;
 use crate::study::overview::Overview;
 use crate::text::significant;
 use crate::transit::Solution;
-
-/// Two figures fit side by side on a desk, and one on a phone, at close to their own size.
-pub(super) const FIGURE_WIDTH: f64 = 420.0;
-
-pub(super) fn table(table: &Table) -> String {
-    let row = |tag: &str, cells: &[String]| {
-        let cell = |(position, text): (usize, &String)| {
-            let class = match position < table.text_columns {
-                true if text.len() > 24 => r#" class="text long""#,
-                true => r#" class="text""#,
-                false => "",
-            };
-            format!("<{tag}{class}>{}</{tag}>", escaped(text))
-        };
-        format!("<tr>{}</tr>", cells.iter().enumerate().map(cell).join(""))
-    };
-    let (head, body) =
-        (row("th", &table.titles), table.rows.iter().map(|cells| row("td", cells)).join("\n"));
-    if table.rows.is_empty() {
-        String::new()
-    } else {
-        format!(
-            "<div class=\"scroll\"><table>\n<thead>{head}</thead>\n<tbody>\n{body}\n</tbody></table></div>"
-        )
-    }
-}
-
-pub(super) fn paragraph(text: &str) -> String {
-    format!("<p>{}</p>", escaped(text))
-}
 
 fn headline(solution: &Solution) -> String {
     let demand = significant(solution.demand, 6);
@@ -103,7 +75,7 @@ pub fn html(overview: &Overview) -> String {
         table(&tables::costs(solution)),
         paragraph(&format!(
             "Price of anarchy: {}. Lower bound on the cost: {}.",
-            tables::ratio(solution.price_of_anarchy),
+            ratio(solution.price_of_anarchy),
             tables::lower_bound(solution.lower_bound)
         )),
         paragraph(
@@ -123,35 +95,4 @@ pub fn html(overview: &Overview) -> String {
     ];
     let credit = "Equation numbers are those of Orlando, Degano and Lotito, arXiv 2405.15631.";
     page(scenario.name(), "", body, credit)
-}
-
-/// `style` adds to the common style sheet. All but the title is markup.
-pub(super) fn page(
-    title: &str,
-    style: &str,
-    body: impl IntoIterator<Item = String>,
-    credit: &str,
-) -> String {
-    format!(
-        r#"<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{title}</title>
-<style>
-{common}{style}</style>
-</head>
-<body><main>
-<h1>{title}</h1>
-{body}
-<footer>Made by commonlines {version}. {credit}</footer>
-</main></body>
-</html>
-"#,
-        title = escaped(title),
-        common = include_str!("report.css"),
-        body = body.into_iter().filter(|part| !part.is_empty()).join("\n"),
-        version = env!("CARGO_PKG_VERSION"),
-    )
 }

@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::block::Block;
-use super::grid::Grid;
-use super::tables::{self, Table};
+use crate::output::form::block::Block;
+use crate::output::form::grid::Grid;
+use crate::output::form::table::{Table, difference, or_dash, ratio};
 use crate::study::{AllDemands, Verification};
 use crate::text::{counted, figure, printable, significant};
 
@@ -31,9 +31,9 @@ pub fn blocks(all: &AllDemands) -> Vec<Block> {
             if point.agree { "agree".into() } else { format!("MISS: {objectors}") },
             figure(point.demand),
             lines_in_use(point).to_string(),
-            tables::or_dash(point.routes[0].social_cost.map(|cost| significant(cost, 8))),
-            tables::difference(largest_difference(point)),
-            tables::ratio(point.price_of_anarchy),
+            or_dash(point.routes[0].social_cost.map(|cost| significant(cost, 8))),
+            difference(largest_difference(point)),
+            ratio(point.price_of_anarchy),
         ]
     };
     let titles = [

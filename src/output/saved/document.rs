@@ -171,12 +171,17 @@ pub fn json(subject: &Subject) -> String {
                 parameters: line.model().parameters(),
             });
             let (name, demand) = (case.scenario.name(), Demand::of(&case.demands));
-            super::compact_json(&PlainStopCase { version: 1, name, demand, lines: lines.collect() })
+            crate::output::compact_json(&PlainStopCase {
+                version: 1,
+                name,
+                demand,
+                lines: lines.collect(),
+            })
         }
         Subject::Network(case) => {
             let network = &case.network;
             let line = |route| PlainLine::new(network, route, route.line.model().parameters());
-            super::compact_json(&PlainNetwork {
+            crate::output::compact_json(&PlainNetwork {
                 demand: Demand::of(&case.demands),
                 ..PlainNetwork::new(
                     network,

@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::file;
-use super::records::Tally;
 use crate::error::{Error, Result};
+use crate::output::records::Tally;
 
 #[derive(Serialize, Deserialize, PartialEq)]
 struct Heading {
