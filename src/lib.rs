@@ -69,6 +69,8 @@ pub use api::{
 pub use cli::{command_line, command_line_with};
 pub use error::Error;
 pub use input::gtfs::Pair;
+#[doc(hidden)]
+pub use input::trip_key;
 pub use input::{Rows, TripFile};
 pub use network::{
     Assignment as NetworkAssignment, LineFlows, Regime, Solution as NetworkSolution,

@@ -64,6 +64,8 @@ class Report:
     _inputs: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def save(self, path: PathLike) -> None:
+        """Writes it as `.html`."""
+        _paths.extension(path, [".html", ".htm"])
         _paths.write(path, self.html, self._inputs)
 
     def _repr_html_(self) -> str:

@@ -10,6 +10,7 @@ from . import _native, _paths, _plain
 from ._messages import refused
 from ._options import arguments
 from ._paths import PathLike
+from ._values import Values
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,6 @@ def formulations() -> dict[str, str]:
     return dict(_native.built_ins())
 
 
-def _listed(given: object) -> list[object]:
-    is_many = isinstance(given, Iterable) and not (_paths.is_path(given) or isinstance(given, Mapping))
-    return [] if given is None else list(given) if is_many else [given]  # type: ignore[call-overload]
-
-
 def _path(name: str, model: object) -> str:
     if isinstance(model, str) and (model.rstrip().endswith(";") or "\n" in model):
         raise refused(f"`{name}` is a model's text, where a path belongs", "give `commonlines.Formulation(text)`")
@@ -56,7 +52,8 @@ def _path(name: str, model: object) -> str:
 
 def named(given: Models | None) -> Read:
     """As `--formulation` takes them. Those that are text come last."""
-    listed = _listed(given)
+    is_many = isinstance(given, Iterable) and not _paths.is_path(given)
+    listed: list[Any] = [] if given is None else list(given) if is_many else [given]  # type: ignore[arg-type]
     names = [_path("formulation", model) for model in listed if not isinstance(model, Formulation)]
     models = _native.Model.named(names, arguments()) if names else []
     models += [model._parsed() for model in dict.fromkeys(model for model in listed if isinstance(model, Formulation))]
@@ -65,7 +62,7 @@ def named(given: Models | None) -> Read:
 
 def with_data(model: ModelLike, data: DataLike | None) -> Read:
     """As `run` takes one. Values in dicts win over those in the model and in data files."""
-    listed = _listed(data)
+    listed = data if isinstance(data, list | tuple) else [] if data is None else [data]
     if not all(isinstance(part, Mapping) or _paths.is_path(part) for part in listed):
         raise refused("`data` cannot be read", "give a dict of values by name, or the path of a data file")
     files = [_paths.path_of("data", part) for part in listed if not isinstance(part, Mapping)]
@@ -77,4 +74,5 @@ def with_data(model: ModelLike, data: DataLike | None) -> Read:
     else:
         read = model._parsed()
     values = {name: value for part in listed if isinstance(part, Mapping) for name, value in part.items()}
+    values |= {name: value.by_subscript() for name, value in values.items() if isinstance(value, Values)}
     return Read([read.with_data(values, arguments(plain=_plain.in_data))], _paths.anchored(files))

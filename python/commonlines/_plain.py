@@ -9,9 +9,24 @@ import numbers
 import os
 from collections.abc import Iterable, Mapping
 from collections.abc import Set as AbstractSet
+from typing import Any
 
 from ._messages import refused
 from ._tables import Rows, is_frame, is_missing, is_series, is_unlabelled, time_text
+
+
+class _Numbered(list[object]):
+    """Values that pandas labels 0, 1, 2. They go by those labels if the subscripts are the same, or else in order."""
+
+    is_numbered = True
+
+
+def _sorted(members: AbstractSet[Any]) -> list[object]:
+    """A set's own order differs from one process to the next."""
+    try:
+        return sorted(members)
+    except TypeError:
+        return sorted(members, key=repr)
 
 
 def _by_label(labels: Iterable[object], values: Iterable[object]) -> dict[object, object]:
@@ -26,11 +41,6 @@ def _by_label(labels: Iterable[object], values: Iterable[object]) -> dict[object
 def _plain(value: object) -> object:
     if isinstance(value, Mapping):
         return dict(value)
-    if isinstance(value, AbstractSet):
-        try:
-            return sorted(value)
-        except TypeError:
-            return value
     # NumPy would give a time as a bare count of nanoseconds.
     if getattr(getattr(value, "dtype", None), "kind", None) in ("m", "M"):
         return list(value) if isinstance(value, Iterable) and getattr(value, "shape", ()) != () else value
@@ -56,6 +66,8 @@ def in_scenario(value: object, key: str) -> object:
         return (Rows.of_lines(value) if key == "lines" else Rows.of(value, None)).records()
     if is_series(value) and key in ("", "lines"):
         return {name: cell for name, cell in value.items() if not is_missing(cell)}
+    if isinstance(value, AbstractSet) and key not in ("stops", "travel_times"):
+        return _sorted(value)
     if isinstance(value, datetime.timedelta | datetime.time):
         return time_text(value)
     if type(value).__name__ == "timedelta64":
@@ -66,11 +78,15 @@ def in_scenario(value: object, key: str) -> object:
 
 
 def in_data(value: object, key: str) -> object:
-    """A series or a frame gives values by its labels, or in order if it has none."""
+    """`key` is `set` for a set's members. A parameter takes a series or a frame by its labels."""
+    if key == "set" and is_frame(value):
+        return list(value.itertuples(index=False, name=None))
+    if key == "set":
+        return _sorted(value) if isinstance(value, AbstractSet) else _plain(value)
     if is_frame(value):
         if is_unlabelled(value.index) and is_unlabelled(value.columns):
-            return value.to_numpy().tolist()
+            return _Numbered(value.to_numpy().tolist())
         return _by_label(value.index, (_by_label(value.columns, row) for row in value.itertuples(index=False)))
     if is_series(value):
-        return value.tolist() if is_unlabelled(value.index) else _by_label(value.index, value.tolist())
+        return _Numbered(value.tolist()) if is_unlabelled(value.index) else _by_label(value.index, value.tolist())
     return _plain(value)

@@ -100,16 +100,3 @@ class Record:
     def __repr__(self) -> str:
         shown = (f"{_attribute(key)}={_brief(self[key], value)}" for key, value in self._values.items())
         return f"{type(self).__name__}({', '.join(shown)})"
-
-
-class Values(dict[str, float]):
-    """A variable's or a dual's entries by subscript. `x["1,2"]` is also `x[1, 2]`, and NumPy takes it as a vector."""
-
-    def __missing__(self, key: object) -> float:
-        label = ",".join(map(str, key)) if isinstance(key, tuple) else str(key)
-        if label not in self:
-            raise KeyError(key)
-        return self[label]
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
-        return vector(list(self.values())).astype(dtype or float)

@@ -90,4 +90,5 @@ class Result(Rendered, Record):
 
     def __init__(self, views: _native.Views, inputs: tuple[str, ...]) -> None:
         Rendered.__init__(self, views, inputs)
-        Record.__init__(self, json.loads(self._json))
+        # The hook runs Python between objects, so a long parse sees Ctrl-C and lets other threads run.
+        Record.__init__(self, json.loads(self._json, object_hook=lambda parsed: parsed))

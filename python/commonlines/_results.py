@@ -6,9 +6,10 @@ from typing import Any
 from . import _native, _parts
 from ._figures import Figures, drawn
 from ._options import arguments
-from ._record import MaybeNone, Values, Vector
+from ._record import MaybeNone, Vector
 from ._rendered import Result, Tabular
 from ._scenario import Scenario
+from ._values import Values
 
 # A stop with more lines is shown without a figure, since its sweep would hold up the notebook.
 _MAX_DRAWN_LINES = 200

@@ -34,8 +34,17 @@ class Scenario:
         return self._case.is_network
 
     def to_dict(self) -> dict[str, Any]:
-        """The scenario's keys, to change and solve again. Times are hours, and every trip is listed."""
+        """The scenario's keys, to change and solve again. Times are hours, and every trip is listed.
+
+        `model`, `capacity`, `beta` and `formula` stand at the top if all lines share them. Otherwise
+        each line has its own, which wins over one at the top.
+        """
         found: dict[str, Any] = json.loads(self._case.json())
+        for key in ("model", "capacity", "beta", "formula"):
+            values = {line.get(key) for line in found["lines"]}
+            if len(values) == 1 and None not in values:
+                for line in found["lines"]:
+                    found[key] = line.pop(key)
         return found
 
     def save(self, path: PathLike) -> None:
@@ -67,7 +76,7 @@ def source(scenario: object) -> object:
     if isinstance(scenario, Scenario):
         return scenario._case
     if is_frame(scenario):
-        return _native.Csv(Rows.of_lines(scenario).csv())
+        return _native.Csv(Rows.of_table(scenario).csv())
     return _paths.path_of("scenario", scenario) if _paths.is_path(scenario) else scenario
 
 

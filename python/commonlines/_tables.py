@@ -7,16 +7,18 @@ import datetime
 import io
 import math
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeGuard
 
+from . import _native
 from ._messages import refused
 
 if TYPE_CHECKING:
     import pandas
 
-_KEYS = {"line": "name", "origin": "from", "destination": "to", "trips": "demand"}
+# An index with one of these names is that column. Any other names the lines.
+_LINE_KEYS = ("name", "travel_time", "frequency", "headway", "capacity", "model", "beta", "formula")
 
 
 def is_frame(value: object) -> TypeGuard[pandas.DataFrame]:
@@ -46,7 +48,18 @@ def time_text(time: datetime.timedelta | datetime.time) -> str:
 
 def _key(title: object) -> str:
     word = str(title).strip().lower()
-    return _KEYS.get(word, word)
+    return {"line": "name", "origin": "from", "destination": "to"}.get(word, word)
+
+
+def _trip_key(title: object) -> str:
+    """A demand's title that says more may hold a unit, which a key cannot."""
+    key = _native.trip_key(str(title))
+    return key if key in ("from", "to") or key and str(title).strip().isalpha() else _key(title)
+
+
+def _is_turned(first: object, second: object) -> bool:
+    """Whether the names of two axes put the destinations first."""
+    return _trip_key(first) == "to" or _trip_key(second) == "from"
 
 
 def _cell(value: object) -> str:
@@ -79,45 +92,49 @@ class Rows:
         return cls([title for title, _ in columns], [list(row) for row in zip(*(cells for _, cells in columns))])
 
     @classmethod
-    def of_lines(cls, frame: pandas.DataFrame) -> Rows:
-        """An index of words names the lines, unless a column does."""
-        is_named = frame.index.inferred_type == "string" and "name" not in map(_key, frame.columns)
+    def of_table(cls, frame: pandas.DataFrame) -> Rows:
+        """An index of words names the lines, unless it or a column says otherwise."""
+        is_named = all(isinstance(label, str) for label in frame.index) and "name" not in map(_key, frame.columns)
         return cls.of(frame, "line" if is_named else None)
+
+    @classmethod
+    def of_lines(cls, frame: pandas.DataFrame) -> Rows:
+        if frame.index.name is None or _key(frame.index.name) in _LINE_KEYS:
+            return cls.of_table(frame)
+        return cls.of(frame.rename_axis(None), None if "name" in map(_key, frame.columns) else "name")
 
     @classmethod
     def of_trips(cls, trips: object) -> Rows:
         """A long or square frame, a series by origin and destination, or a list of dicts."""
         if is_series(trips) and trips.index.nlevels == 2:
-            has_roles = {"from", "to"} == set(map(_key, trips.index.names))
-            return cls.of((trips if has_roles else trips.rename_axis(["from", "to"])).to_frame("demand"), None)
+            levels = ["to", "from"] if _is_turned(*trips.index.names) else ["from", "to"]
+            title = trips.name if _native.trip_key(str(trips.name)) == "demand" else "demand"
+            return cls.of(trips.rename_axis(levels).to_frame(title), None)
         if is_frame(trips):
             rows = cls.of(trips, None)
-            has_no_origins = is_unlabelled(trips.index) and 0 not in trips.columns
-            if rows.is_long() or has_no_origins:
+            is_bare_square = is_unlabelled(trips.columns) and len(trips) == len(trips.columns)
+            has_origins = is_bare_square or not is_unlabelled(trips.index)
+            if {"from", "to"} <= set(map(_trip_key, rows.titles)) or not has_origins:
                 return rows
-            # A pivot table says which way it runs.
-            is_turned = _key(trips.index.name) == "to" or _key(trips.columns.name) == "from"
-            return cls.of((trips.T if is_turned else trips).rename_axis([None] * trips.index.nlevels), "")
+            square = trips.T if _is_turned(trips.index.name, trips.columns.name) else trips
+            return cls.of(square.rename_axis([None] * square.index.nlevels), "")
         if not (isinstance(trips, list | tuple) and all(isinstance(trip, Mapping) for trip in trips)):
             remedy = "give a path, a data frame, or a list of dicts with `from`, `to` and `demand`"
             raise refused("`trips` cannot be read", remedy)
         titles = list(dict.fromkeys(key for trip in trips for key in trip)) or ["from", "to", "demand"]
         return cls(titles, [[trip.get(title) for title in titles] for trip in trips])
 
-    def is_long(self) -> bool:
-        return {"from", "to"} <= set(map(_key, self.titles))
-
-    def records(self) -> list[dict[str, object]]:
+    def records(self, key_of: Callable[[object], str] = _key) -> list[dict[str, object]]:
         """Each row by a scenario's keys, without its empty cells."""
-        keys = [_key(title) for title in self.titles]
-        if twice := [title for title, key in zip(self.titles, keys) if keys.count(key) > 1]:
-            raise refused(f"the columns {twice[0]!r} and {twice[-1]!r} give the same key", "keep one of them")
+        keys = [key_of(title) for title in self.titles]
+        if twice := [key for key in keys if keys.count(key) > 1]:
+            raise refused(f"a data frame has several columns for {twice[0]!r}", "keep one of them")
         return [{key: cell for key, cell in zip(keys, row) if not is_missing(cell)} for row in self.cells]
 
     def trips(self) -> list[dict[str, object]]:
         """As `records`, for a square table too."""
         if self.titles[:1] != [""]:
-            return self.records()
+            return self.records(_trip_key)
         return [
             {"from": origin, "to": destination, "demand": demand}
             for origin, *demands in self.cells

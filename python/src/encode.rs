@@ -1,6 +1,7 @@
 //! Python's values as the library takes them: a scenario as JSON, and a model's data.
 
 use commonlines::{Data, Source};
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 
@@ -44,7 +45,7 @@ impl Place<'_> {
     }
 
     fn unreadable(&self, value: &Bound<PyAny>) -> PyErr {
-        let remedy = "give numbers, strings, lists, dicts, arrays or data frames";
+        let remedy = "give numbers, strings, lists, dicts, NumPy arrays or pandas frames";
         self.refused(&format!("{} cannot be read", shown(value)), remedy)
     }
 
@@ -70,10 +71,10 @@ impl<'py> Encoder<'py> {
         Ok(Source::json(name, String::from_utf8_lossy(&self.json)))
     }
 
-    /// `name` stands for them in errors.
-    pub fn data(&mut self, name: &str, value: &Bound<'py, PyAny>) -> PyResult<Data> {
+    /// `name` stands for them in errors. `plain` is given the key `set` for a set's.
+    pub fn data(&mut self, name: &str, is_set: bool, value: &Bound<'py, PyAny>) -> PyResult<Data> {
         self.values = 0;
-        self.datum(value, Place { name, key: "", depth: 0 })
+        self.datum(value, Place { name, key: if is_set { "set" } else { "" }, depth: 0 })
     }
 
     fn made_plain(&self, value: &Bound<'py, PyAny>, place: Place) -> PyResult<Bound<'py, PyAny>> {
@@ -139,7 +140,7 @@ impl<'py> Encoder<'py> {
         if self.values > MAX_VALUES {
             return Err(place.refused("there are more than 50,000,000 values", "give fewer"));
         }
-        let below = place.within("")?;
+        let below = place.within(place.key)?;
         Ok(if value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>() {
             Data::Number(value.extract().map_err(|_| place.unreadable(value))?)
         } else if let Ok(text) = value.cast::<PyString>() {
@@ -149,7 +150,9 @@ impl<'py> Encoder<'py> {
             Data::Keyed(entries(table)?.map(entry).collect::<PyResult<_>>()?)
         } else if is_sequence(value) {
             let items = value.try_iter()?.map(|item| self.datum(&item?, below));
-            Data::List(items.collect::<PyResult<_>>()?)
+            let items = items.collect::<PyResult<_>>()?;
+            let is_numbered = value.hasattr(intern!(value.py(), "is_numbered"))?;
+            if is_numbered { Data::Numbered(items) } else { Data::List(items) }
         } else {
             self.datum(&self.made_plain(value, place)?, below)?
         })

@@ -17,9 +17,12 @@ pub fn raised(error: commonlines::Error) -> PyErr {
     InputError::new_err(error.to_string())
 }
 
+/// Between an error's cause and its remedy.
+pub const HELP: &str = "\n  help: ";
+
 /// In the form of the library's own errors.
 pub fn refused(cause: &str, remedy: &str) -> PyErr {
-    InputError::new_err(format!("{cause}\n  help: {remedy}"))
+    InputError::new_err(format!("{cause}{HELP}{remedy}"))
 }
 
 /// The start of a value's `repr`.

@@ -127,7 +127,11 @@ impl Model {
         let mut encoder = arguments.encoder()?;
         let encoded = data.copy()?.into_iter().map(|(name, value)| {
             let name = name.str()?.to_string();
-            let data = encoder.data(&format!("the data for {name:?}"), &value)?;
+            let data = encoder.data(
+                &format!("the data for {name:?}"),
+                self.0.declares_set(&name),
+                &value,
+            )?;
             Ok((name, data))
         });
         let (model, encoded) = (self.0.clone(), encoded.collect::<PyResult<Vec<_>>>()?);

@@ -19,7 +19,7 @@ mod _native {
     #[pymodule_export]
     use super::jobs::{
         batch::{batch, write_batch},
-        files::{command_line, png, write_file},
+        files::{command_line, png, trip_key, write_file},
         model::{built_ins, inspect, refute, run},
         scenario::{plot, report, solve, sweep, verify},
         timetable::{gtfs, gtfs_pairs},

@@ -81,10 +81,15 @@ def test_the_message_is_the_commands(command, call):
         ("for networks", lambda: commonlines.solve(PAPER, skims=True)),
         ("`trips` cannot be read", lambda: commonlines.solve(TOWN, trips=7)),
         ("haeth", lambda: commonlines.solve(TOWN, trips=[{"from": "haeth", "to": "mill", "demand": 1}])),
-        ("same key", lambda: commonlines.solve(stop(lines=pandas.DataFrame({"line": [1], "name": [2]})))),
+        (
+            "several columns for 'name'",
+            lambda: commonlines.solve(stop(lines=pandas.DataFrame({"line": [1], "name": [2]}))),
+        ),
         ("3 entries", lambda: commonlines.run(MODEL, {"n": 3, "cost": numpy.ones(4)})),
         ("several values", lambda: commonlines.run(MODEL, {"n": 3, "cost": numpy.ones((3, 2))})),
         ("not a number", lambda: commonlines.run(MODEL, {"n": 1, "cost": [numpy.nan]})),
+        ("{1, 2} cannot be read", lambda: commonlines.run(MODEL, {"n": 2, "cost": {1, 2}})),
+        ("`data` cannot be read", lambda: commonlines.run(MODEL, pandas.DataFrame({"n": [1]}))),
         ("None cannot be read", lambda: commonlines.run(MODEL, {"n": None})),
         ("twice", lambda: commonlines.run(MODEL, {"n": 1, "cost": pandas.Series([1, 2], index=[1, 1])})),
         ("did you mean `cost`", lambda: commonlines.run(MODEL, {"cots": [1]})),
@@ -146,9 +151,10 @@ def test_a_scenario_with_any_value_spoilt_is_solved_or_refused():
 
 
 def test_a_bad_scenario_in_a_batch_is_a_record_that_gives_its_position():
-    found = commonlines.batch([stop(), stop(demand=-1), None, "none.toml", stop()])
+    found = commonlines.batch([stop(), stop(demand=-1), stop(name=object()), "none.toml", stop()])
     assert [record.status for record in found] == ["ok", "error", "error", "error", "ok"]
     assert found[1].message.startswith("scenarios[1]") and found[1].optimum is None
+    assert found[2].message.startswith('scenarios[2], "name": <object')
     assert (found.solved, found.failed, found.is_success) == (2, 3, False)
 
 
@@ -176,7 +182,7 @@ def test_notes_are_logged_and_nothing_is_printed_but_a_trace(caplog, capfd):
 
 def test_no_output_replaces_an_input(monkeypatch):
     network = commonlines.load(TOWN)
-    results = [commonlines.solve(network, demand=90), commonlines.batch([network]), commonlines.report(TOWN)]
+    results = [commonlines.solve(network, demand=90), commonlines.batch([network]), commonlines.sweep(TOWN)]
     before = Path("data/town-trips.csv").read_bytes()
     monkeypatch.chdir("data")
     for save in [*(result.save for result in results), lambda path: commonlines.write_batch([network], path)]:

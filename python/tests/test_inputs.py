@@ -29,6 +29,9 @@ def lines(**columns):
         lines().convert_dtypes(),
         lines().set_index("name"),
         lines().set_index("name").rename_axis(None),
+        lines().set_index("name").rename_axis("route_id"),
+        lines().drop(columns="name").set_axis(pandas.CategoricalIndex(LINES["name"])),
+        lines().set_index("frequency"),
         lines().set_axis([7, 3]),
         lines().rename(columns={"name": "Line"}),
         lines(travel_time=MINUTES),
@@ -69,7 +72,7 @@ def test_a_frames_numbers_arrive_to_the_last_bit():
             {"demand": demand, "lines": pandas.DataFrame([keys])},
         ):
             found = commonlines.load(given).to_dict()
-            assert found["demand"] == demand and keys.items() <= found["lines"][0].items()
+            assert found["demand"] == demand and keys.items() <= (found | found["lines"][0]).items()
 
 
 def trip_forms():
@@ -84,6 +87,9 @@ def trip_forms():
         long.set_index(["from", "to"]),
         long.set_index(["to", "from"])["demand"],
         long.set_index(["from", "to"])["demand"].rename_axis([None, None]),
+        long.set_axis(["from_stop_id", "to_stop_id", "pax"], axis=1),
+        long.set_index(["to", "from"])["demand"].rename_axis(["d", "o"]),
+        square.T.rename_axis(index="to_stop_id", columns="stop"),
         long.to_dict("records"),
         square,
         square.T,
@@ -106,6 +112,16 @@ def test_stops_may_be_numbered_from_zero_in_a_square_frame():
     square = pandas.DataFrame([[0, 7], [0, 0]])
     for scenario in (commonlines.load(network, trips=square), commonlines.load(network | {"trips": square})):
         assert scenario.to_dict()["trips"] == [{"from": "0", "to": "1", "demand": 7}]
+    with pytest.raises(commonlines.InputError):
+        commonlines.load(network | {"trips": pandas.DataFrame([[0, 1, 7]])})
+    with pytest.raises(commonlines.InputError):
+        commonlines.load(network, trips=pandas.DataFrame([[0, 1, 7], [1, 0, 2]]))
+
+
+def test_a_key_that_all_lines_share_can_be_changed_at_the_top():
+    paper = commonlines.load(PAPER).to_dict()
+    found = commonlines.solve(paper | {"capacity": 40, "beta": 1})
+    assert found == commonlines.solve(REST | {"capacity": 40, "beta": 1, "lines": lines()}) != commonlines.solve(PAPER)
 
 
 def test_a_network_may_be_all_frames_and_name_its_trips_by_a_path():
@@ -163,6 +179,30 @@ def test_a_matrix_in_any_form_has_its_cheapest_entry_in_the_same_place(cost):
     )
     run = commonlines.run(model, {"Rows": {"south", "north"}, "Columns": GRID.columns, "cost": cost})
     assert run.objective == pytest.approx(2) and run.variables["x"]["south", 10] == pytest.approx(1)
+
+
+def copier(width):
+    return commonlines.Formulation(
+        f"set S dimen {width}; param p {{S}}; var x {{S}}; minimize miss: sum {{(i{',j' * (width - 1)}) in S}} "
+        + ("(x[i] - p[i])^2;" if width == 1 else "(x[i, j] - p[i, j])^2;")
+    )
+
+
+@pytest.mark.parametrize("members", [lambda rows: rows["name"], lambda rows: rows.sort_values("p").index])
+def test_a_column_without_labels_keeps_to_its_rows(members):
+    rows = pandas.DataFrame({"name": ["c", "a", "b"], "p": [30.0, 10, 20]})
+    x = commonlines.run(copier(1), {"S": members(rows), "p": rows["p"]}).variables["x"]
+    assert [x[row if row in x else name] for row, name in rows["name"].items()] == pytest.approx([30, 10, 20])
+
+
+def test_a_variable_is_found_by_its_subscripts_and_can_be_data_again():
+    arcs = pandas.DataFrame({"i": ["b", "a", "a"], "j": [2, -1, 0.5], "p": [5.0, 6, 7]})
+    x = commonlines.run(copier(2), {"S": arcs[["i", "j"]], "p": arcs["p"]}).variables["x"]
+    assert ("a", -1) in x and ("a", 2) not in x and x.get(("a", 2), 0) == 0
+    assert (x.get(("b", 2.0)), x["a", 0.5]) == pytest.approx((5, 7))
+    assert arcs.set_index(["i", "j"]).assign(x=x.to_series())["x"].tolist() == pytest.approx([5, 6, 7])
+    again = commonlines.run(copier(2), {"S": arcs[["i", "j"]].iloc[::-1], "p": x}).variables["x"]
+    assert numpy.asarray(again) == pytest.approx([7, 6, 5])
 
 
 def test_values_win_over_a_data_file():

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Case;
+use crate::error::Error;
 use crate::input::{self, Entries, Held, Input};
 
 /// Scenarios in a file or in memory. Those in memory have a name, which errors give as their place.
@@ -40,6 +41,12 @@ impl Source {
     /// A table with a row for each line, as CSV.
     pub fn table(name: impl Into<String>, text: impl Into<String>) -> Self {
         Self(Kind::Held(name.into(), Held::Table(text.into())))
+    }
+
+    /// One that its caller could not put in any of these forms. A batch gives it a record.
+    #[doc(hidden)]
+    pub fn failed(name: impl Into<String>, cause: &str, remedy: &str) -> Self {
+        Self(Kind::Held(name.into(), Held::Failed(Error::new(cause, remedy))))
     }
 
     pub(super) fn open(self) -> Opened {

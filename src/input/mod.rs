@@ -21,7 +21,7 @@ mod trips;
 pub use file::{Input, inputs};
 pub use formulation::{formulations, model};
 pub use scenario::{Entries, Entry, Held, entries, may_name_trips, only};
-pub use trips::{Rows, TripFile, trip_summary};
+pub use trips::{Rows, TripFile, trip_key, trip_summary};
 
 /// What a reader noticed without having to stop.
 pub type Warnings = Vec<String>;

@@ -17,6 +17,9 @@ pub enum Data {
     List(Vec<Data>),
     /// Values by subscript. A key holds all the subscripts, or the first few of a further `Keyed`.
     Keyed(Vec<(Data, Data)>),
+    /// A parameter's `List` whose positions are labels too, on an axis whose subscripts count from 0.
+    #[doc(hidden)]
+    Numbered(Vec<Data>),
 }
 
 impl From<f64> for Data {
@@ -51,6 +54,7 @@ pub enum Entries {
     Array {
         shape: Vec<usize>,
         values: Vec<Literal>,
+        is_numbered: bool,
     },
 }
 
@@ -129,13 +133,15 @@ impl Data {
     fn array(&self, arity: usize) -> Result<Entries> {
         let (mut shape, mut level) = (Vec::new(), vec![self]);
         while shape.len() < arity
-            && let Some(Self::List(first)) = level.first()
+            && let Some(Self::List(first) | Self::Numbered(first)) = level.first()
         {
             shape.push(first.len());
             let mut below = Vec::with_capacity(level.len() * first.len());
             for row in level {
                 match row {
-                    Self::List(row) if row.len() == first.len() => below.extend(row),
+                    Self::List(row) | Self::Numbered(row) if row.len() == first.len() => {
+                        below.extend(row)
+                    }
                     _ => return Err(Error::new("its rows differ in length", "give a full array")),
                 }
             }
@@ -146,7 +152,7 @@ impl Data {
             return Err(Error::new(cause, "give an axis for each subscript, or one for all"));
         }
         let values = level.into_iter().map(Self::literal).collect::<Result<_>>()?;
-        Ok(Entries::Array { shape, values })
+        Ok(Entries::Array { shape, values, is_numbered: matches!(self, Self::Numbered(_)) })
     }
 }
 
@@ -176,7 +182,9 @@ impl Supplied {
                     "declare it with `default` in place of `:=` or `=`",
                 ))
             }
-            Data::List(_) if is_param && declared.arity > 0 => data.array(declared.arity),
+            Data::List(_) | Data::Numbered(_) if is_param && declared.arity > 0 => {
+                data.array(declared.arity)
+            }
             _ => {
                 let mut entries = Vec::new();
                 data.list(declared, Literals::new(), &mut entries)

@@ -48,6 +48,12 @@ impl Script {
         Ok(script)
     }
 
+    pub fn declares_set(&self, name: &str) -> bool {
+        let mut entities = self.syntax.entities.iter();
+        entities
+            .any(|entity| entity.name == name && matches!(entity.kind, syntax::Kind::Set { .. }))
+    }
+
     /// Builds the program, taking from `bindings` what the script declares and leaves open.
     pub fn build(&self, bindings: &Bindings) -> Result<Model> {
         with_room(|| builder::build(&self.syntax, &self.data, bindings))?

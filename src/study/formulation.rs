@@ -83,6 +83,12 @@ impl Formulation {
         Ok(Self { name: self.name.clone(), script: Arc::new(script) })
     }
 
+    /// Whether the name is that of a set, whose data are members and not values.
+    #[doc(hidden)]
+    pub fn declares_set(&self, name: &str) -> bool {
+        self.script.declares_set(name)
+    }
+
     /// The name that results give it.
     pub fn name(&self) -> &str {
         &self.name

@@ -132,6 +132,15 @@ fn data_that_do_not_fit_their_declaration_are_refused() {
 }
 
 #[test]
+fn an_array_is_refused_for_pairs_that_give_its_columns_no_order() {
+    let text = "set Pairs := {(1, 2), (1, 1), (2, 1), (2, 2)}; param p {Pairs};
+        var x >= p[1, 1]; minimize total: x;";
+    let model = Formulation::parse("pairs.mod", text).unwrap();
+    let square = model.with_data("p", vec![vec![11.0, 12.0], vec![21.0, 22.0]]).unwrap();
+    assert_mentions(&square.run(&Options::default()).unwrap_err().to_string(), &["row by row"]);
+}
+
+#[test]
 fn a_timetable_gives_the_network_that_the_command_writes() {
     let (sandbox, options) = (Sandbox::new(), Options::default());
     let mut gtfs = Gtfs::new(sandbox.path("data/riverside"), "2026-03-03", "07:00-09:00").unwrap();

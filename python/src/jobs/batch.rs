@@ -6,6 +6,7 @@ use commonlines::{Batch, BatchFormat, BatchOutput, Source, Tally};
 use pyo3::prelude::*;
 
 use crate::arguments::Arguments;
+use crate::error::{HELP, InputError};
 use crate::handles::source;
 use crate::views::Views;
 
@@ -23,10 +24,15 @@ fn prepared<'py>(
     let mut batch = Batch::default();
     (batch.verify, batch.per_line) = (arguments.flag("verify")?, arguments.flag("per_line")?);
     batch.shard = arguments.get("shard", "a part and the number of parts, such as (2, 8)")?;
-    let mut encoder = arguments.encoder()?;
+    let (py, mut encoder) = (scenarios.py(), arguments.encoder()?);
     let sources = scenarios.try_iter()?.enumerate().map(|(position, scenario)| {
-        scenarios.py().check_signals()?;
-        source(&format!("scenarios[{position}]"), &scenario?, &mut encoder)
+        py.check_signals()?;
+        let name = format!("scenarios[{position}]");
+        source(&name, &scenario?, &mut encoder).or_else(|error| {
+            let message = error.value(py).to_string();
+            let parts = message.split_once(HELP).filter(|_| error.is_instance_of::<InputError>(py));
+            parts.map(|(cause, remedy)| Source::failed(name, cause, remedy)).ok_or(error)
+        })
     });
     Ok((batch, sources.collect::<PyResult<_>>()?))
 }

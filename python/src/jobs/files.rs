@@ -1,4 +1,4 @@
-//! Output files, and the command line itself.
+//! Files, and the command line itself.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -18,6 +18,12 @@ pub fn write_file(
 ) -> PyResult<()> {
     let contents = contents.to_vec();
     quietly(py, move || commonlines::write_file(&path, &contents, inputs.iter().map(AsRef::as_ref)))
+}
+
+/// Whether a title in a table of trips means `from`, `to` or `demand`.
+#[pyfunction]
+pub fn trip_key(title: &str) -> Option<&'static str> {
+    commonlines::trip_key(title)
 }
 
 #[pyfunction]

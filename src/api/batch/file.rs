@@ -197,6 +197,7 @@ fn absorb(hasher: &mut Xxh3, source: &Opened) -> usize {
             add(text.as_bytes())
         }
         Opened::Held(_, Held::Read(subject)) => add(document::json(subject).as_bytes()),
+        Opened::Held(_, Held::Failed(error)) => add(error.one_line().as_bytes()),
         Opened::File(input) => input.open().map_or(0, |file| {
             let size = file.metadata().map_or(0, |found| found.len());
             let (mut file, mut buffer, mut length) = (file.take(size), vec![0; 1 << 16], 0);

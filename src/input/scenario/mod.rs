@@ -162,6 +162,7 @@ pub enum Held {
     Toml(String),
     Table(String),
     Read(Box<Subject>),
+    Failed(Error),
 }
 
 impl Held {
@@ -169,7 +170,7 @@ impl Held {
     pub fn may_name_trips(&self) -> bool {
         match self {
             Self::Json(text) | Self::Toml(text) => text.contains("trips"),
-            Self::Table(_) => false,
+            Self::Table(_) | Self::Failed(_) => false,
             Self::Read(subject) => matches!(**subject, Subject::Network(_)),
         }
     }
@@ -185,6 +186,7 @@ impl Held {
                 }
                 Self::Table(text) => delimited(text, origin, warnings)?,
                 Self::Read(subject) => vec![Content::Read(subject.clone())],
+                Self::Failed(error) => return Err(error.clone()),
             };
             Ok(from(origin.clone(), contents.into_iter()))
         })

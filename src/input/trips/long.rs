@@ -19,6 +19,13 @@ const ORIGIN: &str = "from origin orig o entry";
 pub const DESTINATION: &str = "to destination dest d exit";
 const DEMAND: &str = "demand trips passengers pax flow volume riders ridership count";
 
+/// The key that a column with this title gives: `from`, `to` or `demand`.
+pub fn trip_key(title: &str) -> Option<&'static str> {
+    let first = words(title).into_iter().next()?;
+    let keys = [("from", ORIGIN), ("to", DESTINATION), ("demand", DEMAND)];
+    keys.into_iter().find(|(_, list)| is_among(&first, list)).map(|(key, _)| key)
+}
+
 /// The row and the columns of a table's titles.
 pub struct Header {
     row: u64,

@@ -13,6 +13,7 @@ use std::str::FromStr;
 
 use itertools::Itertools;
 pub use labels::Labels;
+pub use long::trip_key;
 use tally::Tally;
 pub use tally::trip_summary;
 
