@@ -4,16 +4,16 @@ Each command of the command line is a function here, and a result's attributes a
 Times are hours, frequencies vehicles per hour and flows passengers per hour.
 """
 
-from ._batch import Batch, BatchRecord, Tally, batch, write_batch
-from ._figures import Figure, Figures, Report
-from ._formulation import Formulation, formulations
-from ._gtfs import gtfs, gtfs_pairs
-from ._jobs import inspect, plot, refute, report, run, solve, sweep, verify
+from ._input.formulation import Formulation, formulations
+from ._input.scenario import Scenario, load
+from ._jobs.batch import Batch, BatchRecord, Tally, batch, write_batch
+from ._jobs.gtfs import gtfs, gtfs_pairs
+from ._jobs.single import inspect, plot, refute, report, run, solve, sweep, verify
 from ._messages import CommonlinesWarning
 from ._native import VERSION as _VERSION
 from ._native import InputError
-from ._results import AllDemands, Inspection, Refutation, Run, Solution, Sweep, Table, Verification
-from ._scenario import Scenario, load
+from ._results.figures import Figure, Figures, Report
+from ._results.kinds import AllDemands, Inspection, Refutation, Run, Solution, Sweep, Table, Verification
 
 __version__: str = _VERSION
 

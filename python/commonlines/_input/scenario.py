@@ -6,10 +6,10 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from . import _native, _paths
-from ._options import arguments
-from ._paths import PathLike
-from ._tables import Rows, is_frame
+from .. import _native, _paths
+from .._paths import PathLike
+from .options import arguments
+from .tables import Rows, is_frame
 
 if TYPE_CHECKING:
     import pandas

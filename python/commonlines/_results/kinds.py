@@ -3,13 +3,14 @@
 import json
 from typing import Any
 
-from . import _native, _parts
-from ._figures import Figures, drawn
-from ._options import arguments
-from ._record import MaybeNone, Vector
-from ._rendered import Result, Tabular
-from ._scenario import Scenario
-from ._values import Values
+from .. import _native
+from .._input.options import arguments
+from .._input.scenario import Scenario
+from . import parts
+from .figures import Figures, drawn
+from .record import MaybeNone, Vector
+from .rendered import Result, Tabular
+from .values import Values
 
 # A stop with more lines is shown without a figure, since its sweep would hold up the notebook.
 _MAX_DRAWN_LINES = 200
@@ -30,7 +31,7 @@ class Table(Tabular):
         return isinstance(other, Table) and self._json == other._json
 
 
-class Solution(Result, Tabular, _parts.Solved):
+class Solution(Result, Tabular, parts.Solved):
     """The equilibrium and the optimum of a stop or a network."""
 
     def __init__(self, views: _native.Views, skims: _native.Views | None, scenario: Scenario) -> None:
@@ -51,7 +52,7 @@ class Solution(Result, Tabular, _parts.Solved):
         return self._html + (self.figures._repr_html_() if is_drawn else "")
 
 
-class Verification(Result, Tabular, _parts.Verified):
+class Verification(Result, Tabular, parts.Verified):
     """The routes to one scenario's answer. It is true if they agree."""
 
     def __bool__(self) -> bool:
@@ -64,7 +65,7 @@ class AllDemands(Result, Tabular):
     scenario: str
     agree: bool
     verdict: str
-    points: list[_parts.Verified]
+    points: list[parts.Verified]
 
     def __bool__(self) -> bool:
         return self.agree
@@ -77,11 +78,11 @@ class Sweep(Result, Tabular):
     lines: list[str]
     from_: float
     to: float
-    peak: _parts.Peak | MaybeNone
-    points: list[_parts.Point]
+    peak: parts.Peak | MaybeNone
+    points: list[parts.Point]
     # A stop's
-    ranges: list[_parts.Range]
-    thresholds: _parts.Thresholds
+    ranges: list[parts.Range]
+    thresholds: parts.Thresholds
     # A network's
     overloaded_at: float | None
     note: str
@@ -136,8 +137,8 @@ class Inspection(Result):
     class_: str
     convex: bool
     algorithm: str
-    ranges: _parts.Magnitudes
-    obstacle: _parts.Obstacle | None
+    ranges: parts.Magnitudes
+    obstacle: parts.Obstacle | None
     without_cones: str | None
 
 
@@ -152,7 +153,7 @@ class Refutation(Result, Tabular):
     refuted: bool
     verdict: str
     scenario: dict[str, Any] | MaybeNone
-    closed_form: _parts.Answer | MaybeNone
-    found: _parts.Answer | MaybeNone
-    first_undecided: list[_parts.Undecided]
-    coverage: _parts.Coverage
+    closed_form: parts.Answer | MaybeNone
+    found: parts.Answer | MaybeNone
+    first_undecided: list[parts.Undecided]
+    coverage: parts.Coverage

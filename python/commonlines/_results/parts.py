@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ._record import MaybeNone, Record, Vector
+from .record import MaybeNone, Record, Vector
 
 
 class Strategy(Record):

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Mapping
 from collections.abc import Set as AbstractSet
 from typing import Any
 
-from ._messages import refused
-from ._tables import Rows, is_frame, is_missing, is_series, is_unlabelled, time_text
+from .._messages import refused
+from .tables import Rows, is_frame, is_missing, is_series, is_unlabelled, time_text
 
 
 class _Numbered(list[object]):

@@ -4,12 +4,12 @@ import datetime
 from collections.abc import Mapping, Sequence
 from typing import Literal, TypeAlias
 
-from . import _native, _paths
-from ._messages import refused
-from ._options import FrequencyModel, arguments
-from ._paths import PathLike
-from ._results import Table
-from ._scenario import Scenario
+from .. import _native, _paths
+from .._input.options import FrequencyModel, arguments
+from .._input.scenario import Scenario
+from .._messages import refused
+from .._paths import PathLike
+from .._results.kinds import Table
 
 Words: TypeAlias = str | Sequence[str]
 

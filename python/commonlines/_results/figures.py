@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from . import _native, _paths
-from ._messages import refused
-from ._paths import PathLike
+from .. import _native, _paths
+from .._messages import refused
+from .._paths import PathLike
 
 
 @dataclass(frozen=True)

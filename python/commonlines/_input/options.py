@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Literal, TypeAlias, TypedDict
 
-from . import _messages, _plain
+from .. import _messages
+from . import plain
 
 Regime: TypeAlias = Literal["both", "equilibrium", "optimum"]
 FrequencyModel: TypeAlias = Literal["poisson", "power", "constant"]
@@ -29,7 +30,7 @@ def arguments(engine: Engine | None = None, /, **given: object) -> dict[str, obj
     return {
         "warn": _messages.warn,
         "note": _messages.note,
-        "plain": _plain.in_scenario,
+        "plain": plain.in_scenario,
         **engine,
         "trace": _messages.trace if engine.get("trace") else None,
         **given,

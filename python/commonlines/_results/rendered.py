@@ -6,10 +6,10 @@ import json
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from . import _native, _paths
-from ._figures import Figures, drawn
-from ._paths import PathLike
-from ._record import Record
+from .. import _native, _paths
+from .._paths import PathLike
+from .figures import Figures, drawn
+from .record import Record
 
 if TYPE_CHECKING:
     import pandas

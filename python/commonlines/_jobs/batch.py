@@ -7,18 +7,19 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
-from . import _native, _parts, _paths
-from ._formulation import Models, named
-from ._options import Engine, Progress, arguments
-from ._paths import PathLike
-from ._rendered import Tabular
-from ._scenario import Scenario, source
-from ._tables import is_frame
+from .. import _native, _paths
+from .._input.formulation import Models, named
+from .._input.options import Engine, Progress, arguments
+from .._input.scenario import Scenario, source
+from .._input.tables import is_frame
+from .._paths import PathLike
+from .._results import parts
+from .._results.rendered import Tabular
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from ._scenario import ScenarioLike
+    from .._input.scenario import ScenarioLike
 
 
 class Tally(NamedTuple):
@@ -29,13 +30,13 @@ class Tally(NamedTuple):
     disagreeing: int
 
 
-class BatchRecord(_parts.Solved):
+class BatchRecord(parts.Solved):
     """The keys of `solve`, for one scenario at one demand. One whose `status` is `error` has a `message` instead."""
 
     status: str
     message: str | None
     agree: bool | None
-    routes: list[_parts.Route] | None
+    routes: list[parts.Route] | None
 
 
 class Batch(Tabular, Sequence[BatchRecord]):

@@ -6,7 +6,7 @@ import numbers
 import re
 from typing import TYPE_CHECKING, Any
 
-from ._record import vector
+from .record import vector
 
 if TYPE_CHECKING:
     import pandas

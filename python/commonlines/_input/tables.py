@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeGuard
 
-from . import _native
-from ._messages import refused
+from .. import _native
+from .._messages import refused
 
 if TYPE_CHECKING:
     import pandas

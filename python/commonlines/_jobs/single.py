@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Literal, overload
 
-from . import _native
-from ._figures import Figures, Report, drawn
-from ._formulation import DataLike, ModelLike, Models, Read, named, with_data
-from ._messages import refused
-from ._options import Engine, FrequencyModel, Progress, Regime, arguments
-from ._results import AllDemands, Inspection, Refutation, Run, Solution, Sweep, Verification
-from ._scenario import Scenario, load
+from .. import _native
+from .._input.formulation import DataLike, ModelLike, Models, Read, named, with_data
+from .._input.options import Engine, FrequencyModel, Progress, Regime, arguments
+from .._input.scenario import Scenario, load
+from .._messages import refused
+from .._results.figures import Figures, Report, drawn
+from .._results.kinds import AllDemands, Inspection, Refutation, Run, Solution, Sweep, Verification
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from ._scenario import ScenarioLike, TripsLike
+    from .._input.scenario import ScenarioLike, TripsLike
 
 
 @overload

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
-from . import _native, _paths, _plain
-from ._messages import refused
-from ._options import arguments
-from ._paths import PathLike
-from ._values import Values
+from .. import _native, _paths
+from .._messages import refused
+from .._paths import PathLike
+from . import plain
+from .options import arguments
 
 
 @dataclass(frozen=True)
@@ -74,5 +74,6 @@ def with_data(model: ModelLike, data: DataLike | None) -> Read:
     else:
         read = model._parsed()
     values = {name: value for part in listed if isinstance(part, Mapping) for name, value in part.items()}
-    values |= {name: value.by_subscript() for name, value in values.items() if isinstance(value, Values)}
-    return Read([read.with_data(values, arguments(plain=_plain.in_data))], _paths.anchored(files))
+    # A variable of an earlier run has the JSON's labels for keys.
+    values |= {name: value.by_subscript() for name, value in values.items() if hasattr(value, "by_subscript")}
+    return Read([read.with_data(values, arguments(plain=plain.in_data))], _paths.anchored(files))

@@ -1,0 +1,1 @@
+"""Users' scenarios, models and options, on their way to the compiled module."""

@@ -1,0 +1,1 @@
+"""What comes back, as attributes, text, frames and figures."""
