@@ -68,7 +68,7 @@ impl<'py> Encoder<'py> {
     pub fn scenario(&mut self, name: &str, scenario: &Bound<'py, PyAny>) -> PyResult<Source> {
         self.json.clear();
         self.write(scenario, Place { name, key: "", depth: 0 })?;
-        Ok(Source::json(name, String::from_utf8_lossy(&self.json)))
+        Ok(Source::json(name, str::from_utf8(&self.json).unwrap_or_default()))
     }
 
     /// `name` stands for them in errors. `plain` is given the key `set` for a set's.

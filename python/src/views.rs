@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use commonlines::{Cell, Drawing, Render};
-use pyo3::IntoPyObjectExt;
+use commonlines::{Cell, Drawing, Frame, Render};
 use pyo3::prelude::*;
 
 use crate::runner::quietly;
@@ -30,14 +29,42 @@ pub fn named(figures: Vec<Drawing>) -> Vec<(String, String)> {
     figures.into_iter().map(|figure| (figure.name, figure.svg)).collect()
 }
 
-fn value(py: Python, cell: Cell) -> PyResult<Py<PyAny>> {
-    match cell {
-        Cell::Empty => Ok(py.None()),
-        Cell::Number(number) => number.into_py_any(py),
-        Cell::Count(count) => count.into_py_any(py),
-        Cell::Truth(truth) => truth.into_py_any(py),
-        Cell::Text(text) => text.into_py_any(py),
+#[derive(IntoPyObject)]
+enum Column {
+    /// Doubles in this machine's byte order, with NaN for an empty cell, which NumPy takes whole.
+    Numbers(Vec<u8>),
+    Other(Vec<Option<Value>>),
+}
+
+#[derive(IntoPyObject)]
+enum Value {
+    Number(f64),
+    Count(u64),
+    Truth(bool),
+    Text(String),
+}
+
+fn column(cells: Vec<Cell>) -> Column {
+    if cells.iter().all(|cell| matches!(cell, Cell::Number(_) | Cell::Empty)) {
+        let number = |cell| if let Cell::Number(number) = cell { number } else { f64::NAN };
+        return Column::Numbers(cells.into_iter().map(number).flat_map(f64::to_ne_bytes).collect());
     }
+    let value = |cell| match cell {
+        Cell::Empty => None,
+        Cell::Number(number) => Some(Value::Number(number)),
+        Cell::Count(count) => Some(Value::Count(count)),
+        Cell::Truth(truth) => Some(Value::Truth(truth)),
+        Cell::Text(text) => Some(Value::Text(text)),
+    };
+    Column::Other(cells.into_iter().map(value).collect())
+}
+
+fn columns(frame: Frame) -> Vec<(String, Column)> {
+    let mut columns = vec![Vec::new(); frame.titles.len()];
+    for row in frame.rows {
+        columns.iter_mut().zip(row).for_each(|(column, cell)| column.push(cell));
+    }
+    frame.titles.into_iter().zip(columns.into_iter().map(column)).collect()
 }
 
 #[pymethods]
@@ -63,16 +90,8 @@ impl Views {
     }
 
     /// Each column's title and values.
-    fn columns(&self, py: Python) -> PyResult<Vec<(String, Vec<Py<PyAny>>)>> {
-        let frame = self.form(py, |result| result.frame())?;
-        let empty = |title| (title, Vec::with_capacity(frame.rows.len()));
-        let mut columns: Vec<_> = frame.titles.into_iter().map(empty).collect();
-        for row in frame.rows {
-            for ((_, column), cell) in columns.iter_mut().zip(row) {
-                column.push(value(py, cell)?);
-            }
-        }
-        Ok(columns)
+    fn columns(&self, py: Python) -> PyResult<Vec<(String, Column)>> {
+        self.form(py, |result| columns(result.frame()))
     }
 
     fn is_success(&self) -> bool {

@@ -95,14 +95,14 @@ pub fn with_bar(options: Options) -> Options {
         return options;
     }
     options.with_progress(|progress| {
+        PROGRESS.set_length(progress.total as u64);
+        PROGRESS.set_message(progress.things);
         if PROGRESS.is_hidden() {
             // What a resumed run had done must not count towards the pace.
             PROGRESS.set_position(progress.done as u64);
             PROGRESS.reset_eta();
             show_progress("{wide_bar} {human_pos}/{human_len} {msg}, {eta} left");
         }
-        PROGRESS.set_length(progress.total as u64);
-        PROGRESS.set_message(progress.things);
         PROGRESS.set_position(progress.done as u64);
     })
 }

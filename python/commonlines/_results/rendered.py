@@ -45,7 +45,7 @@ class Rendered:
         return self._views.csv()
 
     @cached_property
-    def _columns(self) -> list[tuple[str, list[Any]]]:
+    def _columns(self) -> list[tuple[str, bytes | list[Any]]]:
         return self._views.columns()
 
     @cached_property
@@ -77,9 +77,10 @@ class Tabular(Rendered):
             import pandas
         except ImportError as cause:
             raise ImportError("to_frame() needs pandas: install it with `pip install pandas`") from cause
-        # A column without any value would otherwise hold objects, and not NaN.
+        import numpy
+
         columns = [
-            pandas.Series(cells, name=title, dtype=None if any(cell is not None for cell in cells) else float)
+            pandas.Series(numpy.frombuffer(cells).copy() if isinstance(cells, bytes) else cells, name=title)
             for title, cells in self._columns
         ]
         return pandas.concat(columns, axis=1)
