@@ -1,6 +1,6 @@
 """Times commonlines and its peers on the same scenarios, checks every answer, and prints Markdown tables.
 
-Usage: benches/run [strategies] [batch] [large] [quadratic], or benches/run networks.
+Usage: benches/run [strategies] [batch] [python] [large] [quadratic], or benches/run networks.
 It exits 1 if an answer of the product is wrong.
 """
 
@@ -120,15 +120,16 @@ def large() -> None:
     side_by_side("analytic", {1000: [], 10_000: []})
 
 
-def batch() -> None:
-    def case(seed: int) -> Scenario:
-        return scenario(2 + seed % 11, seed)
+def batch_case(seed: int) -> Scenario:
+    return scenario(2 + seed % 11, seed)
 
+
+def batch() -> None:
     header("Solver", "Scenarios", "Time (s)", "µs each", "Peak MB", "Error", "Ratio")
-    theirs = peer("ipopt", "arc-flow", [case(seed) for seed in range(220)])
+    theirs = peer("ipopt", "arc-flow", [batch_case(seed) for seed in range(220)])
     row("ipopt, solve of (14) alone", 220, "", round(1e6 * theirs.seconds), round(theirs.megabytes), f"{theirs.error:.0e}", "")
     for count, repeats in ((100_000, 3), (1_000_000, 1)):
-        write(map(case, range(count)))
+        write(map(batch_case, range(count)))
         results = Path(SCRATCH.name, "results.jsonl")
         runs = [Measure(*timed(PRODUCT, "batch", INPUT, "--output", results), 0.0) for _ in range(repeats)]
         # Every record must close its own duality gap; one in 500 is also solved independently.
@@ -137,10 +138,30 @@ def batch() -> None:
             for seed, line in itertools.zip_longest(range(count), file):
                 result = json.loads(line)
                 error = max(error, abs(result["lower_bound"] / result["optimum"]["social_cost"] - 1))
-                error = max(error, both_regimes_error(case(seed), result)) if seed % 499 == 0 else error
+                error = max(error, both_regimes_error(batch_case(seed), result)) if seed % 499 == 0 else error
         ours = summary(runs)
         each, shown = ours.seconds / count, f"{checked(f'batch of {count}', error):.0e}"
         row("commonlines batch", f"{count:,}", ours.seconds, 1e6 * each, round(ours.megabytes), shown, round(theirs.seconds / each))
+
+
+def python() -> None:
+    write(map(batch_case, range(100_000)))
+    table, script = Path(SCRATCH.name, "results.csv"), Path(__file__).with_name("from_python.py")
+    runs: dict[str, list[Measure]] = {}
+    # In turn, so that a change in the machine's load falls on all alike.
+    for _ in range(5):
+        for name, path in (("`batch` to CSV", table), ("`batch` to JSON Lines", table.with_suffix(".jsonl"))):
+            runs.setdefault(name, []).append(Measure(*timed(PRODUCT, "batch", INPUT, "--output", path), 0.0))
+        _, megabytes = timed(sys.executable, "-B", script, INPUT, table)
+        found = json.loads(OUTPUT.read_text())
+        checked("batch from Python", found["error"])
+        for name in ("batch(dicts)", "batch(dicts).to_frame()"):
+            runs.setdefault(f"`{name}`", []).append(Measure(found[name], megabytes, 0.0))
+    header("100,000 scenarios", "Time (s)", "Peak MB", "Over the command to CSV")
+    command = summary(runs["`batch` to CSV"]).seconds
+    for name, measures in runs.items():
+        measure = summary(measures)
+        row(name, measure.seconds, round(measure.megabytes), measure.seconds / command)
 
 
 def quadratic() -> None:
@@ -165,7 +186,7 @@ def quadratic() -> None:
 
 
 if __name__ == "__main__":
-    PARTS = {"strategies": strategies, "batch": batch, "large": large, "quadratic": quadratic}
+    PARTS = {"strategies": strategies, "batch": batch, "python": python, "large": large, "quadratic": quadratic}
     if not set(sys.argv[1:]) <= set(PARTS):
         sys.exit(__doc__)
     for part in sys.argv[1:] or PARTS:
