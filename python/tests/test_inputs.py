@@ -107,6 +107,13 @@ def test_trips_in_any_form_are_those_of_the_file(trips):
     assert listed(commonlines.load(commonlines.load(TOWN).to_dict() | {"trips": trips})) == expected
 
 
+def test_a_pair_whose_figure_was_lost_draws_a_warning():
+    trips = pandas.DataFrame({"from": ["heath", "mill"], "to": "market", "demand": [300, numpy.nan]})
+    with pytest.warns(commonlines.CommonlinesWarning, match="no figure.*row 3"):
+        town = commonlines.load(TOWN, trips=trips)
+    assert town.to_dict()["trips"] == [{"from": "heath", "to": "market", "demand": 300}]
+
+
 def test_stops_may_be_numbered_from_zero_in_a_square_frame():
     network = {"capacity": 50, "lines": [{"stops": numpy.arange(2), "travel_times": [0.2], "frequency": 6}]}
     square = pandas.DataFrame([[0, 7], [0, 0]])

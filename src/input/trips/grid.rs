@@ -82,11 +82,15 @@ pub fn decimal(sheet: &Sheet, header: u64, holds_trips: impl Fn(usize) -> bool) 
 
 /// A blank cell has no trips.
 pub fn demand(cell: Cell, style: Style) -> Result<f64> {
-    if cell.is_blank() || cell.is_marked_absent() {
+    if has_no_figure(cell) {
         return Ok(0.0);
     }
     let advice = "write passengers per hour as a number";
     Ok(quantity::read(Measure::Passengers, cell, style, advice)?.value)
+}
+
+pub fn has_no_figure(cell: Cell) -> bool {
+    cell.is_blank() || cell.is_marked_absent()
 }
 
 /// A warning if the sheet has rows that someone who looks at it would not count.

@@ -12,7 +12,7 @@ use crate::input::cell::quantity::Style;
 use crate::input::cell::unit::{self, Measure, Unit};
 use crate::input::cell::words::{is_among, words};
 use crate::input::sheet::Sheet;
-use crate::text::quoted;
+use crate::text::{self, quoted};
 
 /// The first words of each column's title.
 const ORIGIN: &str = "from origin orig o entry";
@@ -79,6 +79,7 @@ impl Header {
         let decimal = grid::decimal(sheet, self.row, |column| column == self.columns[2]);
         let style = Style { unit: self.unit, decimal };
         let (mut counted, mut totals) = (0.0, 0.0);
+        let (mut gaps, mut first_gap) = (0, None);
         grid::below(sheet, self.row, |row, cells| {
             let [from, to, demand] = self.cells(cells);
             let (from, to) = (from.text(), to.text());
@@ -87,10 +88,20 @@ impl Header {
                 totals += grid::demand(demand, style).unwrap_or(0.0);
                 return Ok(());
             }
+            // A square table's blanks are its zeros. Here a pair was listed, so its figure may be lost.
+            if grid::has_no_figure(demand) && from != to && !from.is_empty() && !to.is_empty() {
+                (gaps, first_gap) = (gaps + 1, first_gap.or(Some(row)));
+            }
             let demand = grid::demand(demand, style)?;
             counted += demand;
             tally.add(&from, &to, demand, Some(row))
         })?;
+        if let Some(row) = first_gap {
+            tally.doubts.push(format!(
+                "a pair with no figure is read as having no trips ({}, from row {row}); write 0 if that is meant",
+                text::counted(gaps, "row")
+            ));
+        }
         // Subtotals by origin, by destination and in all each repeat the trips once.
         if (totals - (totals / counted).round() * counted).abs() > grid::ROUNDING * totals {
             let doubt = "rows headed as totals, or with no stops, are left out, but are not the sum of the rest";

@@ -26,6 +26,7 @@ fn every_layout_gives_the_same_trips() {
     sandbox.write("aliases.csv", "code;stop\n1;H\n2;Market\n3;U\n");
     for (table, options) in [
         ("from,to,trips\nH,M,10\nH,U,2.5\nU,H,40\nTotal,,52.5\n", ""),
+        ("from,to,trips\nH,H,\nH,M,10\nH,U,2.5\nM,H,0\nU,H,40\nSource: a survey,,\n", ""),
         (",H,M,U\nH,,10,2.5\nU,40,-,\n", ""),
         (
             "Peak\n\n;;Harbour;market;U;Closed;Total\n;H;;10;2,5;0;12,5\n;U;40;;;;40\n;Total;40;10;2,5;;52,5\nSource: a survey\n",
@@ -97,6 +98,11 @@ fn faults_are_named_and_doubts_draw_a_warning() {
         (",H,U\nH,0,1\nH,0,2\n", 2, &["`H` heads more than one"]),
         (",H,U\nH,0,1,8\nU,1,0\n", 2, &["a blank label"]),
         ("from,to,demand\nH,M,10\nAll,U,2\n", 0, &["are not the sum of the rest"]),
+        (
+            "from,to,demand\nH,M,10\nH,U,\nU,H,NaN\n",
+            0,
+            &["warning", "no figure", "2 rows, from row 3"],
+        ),
         ("H,M,10\nH,U,2\n", 2, &["no header row"]),
         ("Exit stations,H,U\nH,0,1\n", 0, &["read as origins", "`Exit stations`"]),
         (",H,U,Total\nH,0,1,5\n", 0, &["`Total` is left out as a total, but is not the sum"]),
