@@ -38,6 +38,10 @@ impl Cell<'_> {
         matches!(self, Self::Empty) || matches!(self, Self::Text(text) if trimmed(text).is_empty())
     }
 
+    pub fn has_value(&self) -> bool {
+        !self.is_blank() && !self.is_marked_absent()
+    }
+
     /// Whether the cell says that it has no value.
     pub fn is_marked_absent(&self) -> bool {
         let Self::Text(text) = self else { return false };

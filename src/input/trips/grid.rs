@@ -82,15 +82,11 @@ pub fn decimal(sheet: &Sheet, header: u64, holds_trips: impl Fn(usize) -> bool) 
 
 /// A blank cell has no trips.
 pub fn demand(cell: Cell, style: Style) -> Result<f64> {
-    if has_no_figure(cell) {
+    if !cell.has_value() {
         return Ok(0.0);
     }
     let advice = "write passengers per hour as a number";
     Ok(quantity::read(Measure::Passengers, cell, style, advice)?.value)
-}
-
-pub fn has_no_figure(cell: Cell) -> bool {
-    cell.is_blank() || cell.is_marked_absent()
 }
 
 /// A warning if the sheet has rows that someone who looks at it would not count.

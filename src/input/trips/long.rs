@@ -89,7 +89,7 @@ impl Header {
                 return Ok(());
             }
             // A square table's blanks are its zeros. Here a pair was listed, so its figure may be lost.
-            if grid::has_no_figure(demand) && from != to && !from.is_empty() && !to.is_empty() {
+            if !demand.has_value() && from != to && !from.is_empty() && !to.is_empty() {
                 (gaps, first_gap) = (gaps + 1, first_gap.or(Some(row)));
             }
             let demand = grid::demand(demand, style)?;

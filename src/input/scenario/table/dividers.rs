@@ -111,7 +111,7 @@ fn rows(body: &Body, positions: Vec<usize>) -> Vec<Row> {
         labels.advance(cells);
         let [line, demand] = [line, demand].map(|column| {
             let cell = cells.get(column?.position)?;
-            (!cell.is_blank() && !cell.is_marked_absent()).then(|| hash(&cell.text()))
+            cell.has_value().then(|| hash(&cell.text()))
         });
         rows.push(Row {
             labels: labels.texts.iter().map(|text| hash(text)).collect(),
