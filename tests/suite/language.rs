@@ -2,6 +2,7 @@
 
 mod columns;
 mod commands;
+mod constants;
 mod notation;
 mod slices;
 

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Value;
+use super::context::{Context, Part};
 use super::rows::{Rows, one_sided};
 use super::{Builder, Built, MAX_ENTRIES, MAX_EXPLICIT_SUBSETS, Placement, Scope, Stop, fail};
 use crate::language::model::{Listing, Model};
@@ -55,6 +56,7 @@ impl Builder<'_> {
             .for_each(|&(number, placement)| self.states[number].placement = placement);
         self.variable_nodes = vec![None; parts.variables.len()];
         self.has_families = !parts.families.is_empty();
+        self.context = Context::Model;
 
         let mut rows = Rows::default();
         for &(number, _) in &placements {
@@ -193,9 +195,16 @@ impl Builder<'_> {
         Ok(Some(Listing { name: declared.name.clone(), labels, first }))
     }
 
-    fn bounds(&mut self, attributes: &Attributes, scope: &mut Scope) -> Built<Bounds> {
+    fn bounds(
+        &mut self,
+        entity: usize,
+        attributes: &Attributes,
+        scope: &mut Scope,
+    ) -> Built<Bounds> {
+        let context = Context::Model.of(Part::Bound, entity);
         attributes.limits.iter().try_fold(Bounds::FREE, |bounds, (operator, limit)| {
-            Ok(bounds.intersect(one_sided(*operator, self.number(limit, scope)?)))
+            let limit = self.within(context, |builder| builder.number(limit, scope))?;
+            Ok(bounds.intersect(one_sided(*operator, limit)))
         })
     }
 
@@ -206,9 +215,11 @@ impl Builder<'_> {
         explicit: Option<&Span>,
         parts: &mut Parts,
     ) -> Built<Placement> {
-        let (declared, domain) = (&self.script.entities[entity], self.domain(entity)?);
+        let declared = &self.script.entities[entity];
+        let domain = self.within(Context::Model, |builder| builder.domain(entity))?;
         if let Set::Subsets { base, kept } = &*domain {
-            let shared = self.bounds(attributes, &mut Scope::new([Value::AnySubset(base.clone())]));
+            let shared =
+                self.bounds(entity, attributes, &mut Scope::new([Value::AnySubset(base.clone())]));
             if let (Ok(Bounds { lower: 0.0, upper }), None, Ok(number)) =
                 (shared, explicit, u8::try_from(parts.families.len()))
                 && upper >= 0.0
@@ -235,7 +246,7 @@ impl Builder<'_> {
         let first = parts.variables.len();
         parts.variable_names.extend(self.listing(entity, first)?);
         for member in domain.members() {
-            let bounds = self.bounds(attributes, &mut Scope::of(&member))?;
+            let bounds = self.bounds(entity, attributes, &mut Scope::of(&member))?;
             if bounds.lower == f64::INFINITY || bounds.upper == f64::NEG_INFINITY {
                 return fail(
                     declared.span,

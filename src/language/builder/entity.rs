@@ -5,12 +5,13 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Value;
+use super::context::{Context, Part};
 use super::{Builder, Built, Placement, Scope, Stop, fail};
 use crate::language::set::{Atom, Member, Set, label};
 use crate::language::source::Span;
-use crate::language::syntax::{Attributes, Expr, Kind, Operator};
+use crate::language::syntax::{Attributes, Expr, Kind};
 use crate::program::Node;
-use crate::text::{figure, quoted, suggest};
+use crate::text::{quoted, suggest};
 
 /// An entity's values by position in its domain. Those worked out in order need no hashing.
 #[derive(Default)]
@@ -42,20 +43,30 @@ impl Builder<'_> {
 
     /// The subscripts of an entity. A scalar has one, which is empty.
     pub(super) fn domain(&mut self, entity: usize) -> Built<Rc<Set>> {
-        if let Some(domain) = &self.states[entity].domain {
+        let state = &self.states[entity];
+        if let Some(domain) = &state.domain
+            && (!state.domain_rests_on_starts || self.context == Context::Starts)
+        {
+            self.starts_read += usize::from(state.domain_rests_on_starts);
             return Ok(domain.clone());
         }
-        let declared = &self.script.entities[entity];
-        let domain = match (&declared.indexing, &declared.kind) {
-            (None, _) => self.scalar.clone(),
-            // Such a parameter is only ever looked up, so a sparse matrix may be declared in full.
-            (Some(indexing), Kind::Param(Attributes { definition: None, .. })) => {
-                self.indexed_outline(indexing, &mut Scope::new([]))?
-            }
-            (Some(indexing), _) => self.indexed_set(indexing, &mut Scope::new([]))?,
-        };
+        let (context, starts_read) = (self.context.of(Part::Indexing, entity), self.starts_read);
+        let domain = self.within(context, |builder| builder.declared_domain(entity))?;
+        self.states[entity].domain_rests_on_starts = self.starts_read != starts_read;
         self.spread_array(entity, &domain)?;
         Ok(self.states[entity].domain.insert(domain).clone())
+    }
+
+    fn declared_domain(&mut self, entity: usize) -> Built<Rc<Set>> {
+        let declared = &self.script.entities[entity];
+        match (&declared.indexing, &declared.kind) {
+            (None, _) => Ok(self.scalar.clone()),
+            // Such a parameter is only ever looked up, so a sparse matrix may be declared in full.
+            (Some(indexing), Kind::Param(Attributes { definition: None, .. })) => {
+                self.indexed_outline(indexing, &mut Scope::new([]))
+            }
+            (Some(indexing), _) => self.indexed_set(indexing, &mut Scope::new([])),
+        }
     }
 
     pub(super) fn locate(&mut self, entity: usize, member: &[Atom], span: Span) -> Built<usize> {
@@ -146,6 +157,9 @@ impl Builder<'_> {
     /// An entity at whichever subset the template is evaluated for.
     fn in_template(&mut self, entity: usize, subset: Value, span: Span) -> Built<Value> {
         let domain = self.domain(entity)?;
+        if let Placement::Family(_) = self.states[entity].placement {
+            self.allow_variable(entity, span)?;
+        }
         let (Some(template), Value::AnySubset(of)) = (&mut self.template, &subset) else {
             return Err(Stop::NoTemplate);
         };
@@ -171,22 +185,53 @@ impl Builder<'_> {
 
     pub(super) fn entry(&mut self, entity: usize, member: &[Atom], span: Span) -> Built<Value> {
         let position = self.locate(entity, member, span)?;
-        match self.states[entity].placement {
-            Placement::From(first) => return Ok(self.variable_node(first + position, span)),
-            Placement::Family(_) => return Err(Stop::NeedsColumns(entity, span)),
-            Placement::Unplaced => {}
+        let declared = &self.script.entities[entity];
+        let (state, is_variable) = (&self.states[entity], matches!(declared.kind, Kind::Var(_)));
+        match (self.context, state.placement) {
+            (Context::Model, Placement::From(first)) => {
+                return Ok(self.variable_node(first + position, span));
+            }
+            (Context::Model, Placement::Family(_)) => return Err(Stop::NeedsColumns(entity, span)),
+            _ if is_variable
+                && declared.definition().is_none()
+                && !state.marks.contains(member) =>
+            {
+                self.allow_variable(entity, span)?;
+                self.starts_read += 1;
+            }
+            _ => {}
         }
-        if let Some(value) = self.states[entity].known.get(position) {
+        let state = &self.states[entity];
+        if let Some(value) = state.known.get(position) {
+            if let Value::Node(_) = value {
+                self.allow_variable(entity, span)?;
+            }
             return Ok(value.clone());
         }
-        let declared = &self.script.entities[entity];
-        let value = match self.stated_value(entity, member)? {
-            Some((value, origin)) => self.checked(entity, member, value, origin)?,
-            None if matches!(declared.kind, Kind::Var(_)) => Value::Number(0.0),
-            None => return self.no_value(entity, member, span),
+        // Anywhere else it is evaluated again, which finds the variable and refuses it at its place.
+        if self.context == Context::Starts
+            && let Some(value) = state.known_from_starts.get(position)
+        {
+            self.starts_read += 1;
+            return Ok(value.clone());
+        }
+
+        let context = match is_variable {
+            true => self.context.through(entity, span),
+            false => self.context.of(Part::Value, entity),
         };
+        let starts_read = self.starts_read;
+        let value =
+            self.within(context, |builder| match builder.stated_value(entity, member)? {
+                Some((value, origin)) => builder.checked(entity, member, value, origin),
+                None if is_variable => Ok(Value::Number(0.0)),
+                None => builder.no_value(entity, member, span),
+            })?;
         self.spend(super::sets::MEMBER_WORK, span)?;
-        self.states[entity].known.insert(position, value.clone());
+        let state = &mut self.states[entity];
+        let is_constant = self.starts_read == starts_read;
+        let known = if is_constant { &mut state.known } else { &mut state.known_from_starts };
+        known.insert(position, value.clone());
         Ok(value)
     }
 
@@ -236,86 +281,5 @@ impl Builder<'_> {
                 Ok((self.evaluate(expression, &mut Scope::of(member))?, expression.span))
             })
             .transpose()
-    }
-
-    /// The value, if it is of the declared kind and passes the declared checks.
-    fn checked(
-        &mut self,
-        entity: usize,
-        member: &[Atom],
-        value: Value,
-        span: Span,
-    ) -> Built<Value> {
-        let (value, attributes) = match (&self.script.entities[entity].kind, value) {
-            (Kind::Set { attributes, width }, value) => {
-                let set = self.as_set(value, span)?;
-                if set.len() > 0 && set.width() != *width {
-                    let cause = format!(
-                        "the members of {} have {width} positions, not {}",
-                        self.entry_name(entity, member),
-                        set.width()
-                    );
-                    return fail(span, cause, "state the number of positions with `dimen`");
-                }
-                let set = match &attributes.order {
-                    Some(order) => self.ordered(&set, order, span, &mut Scope::of(member))?,
-                    None => set,
-                };
-                (Value::Set(set), attributes)
-            }
-            (Kind::Param(attributes), Value::Text(text)) if attributes.symbolic => {
-                (Value::Text(text), attributes)
-            }
-            (Kind::Param(attributes), value) => {
-                (Value::Number(self.as_number(&value, span)?), attributes)
-            }
-            (_, value @ (Value::Number(_) | Value::Node(_))) => return Ok(value),
-            (_, value) => return self.mismatch(&value, "a number", span),
-        };
-        let shown = |value: &Value| {
-            if let Value::Number(number) = value {
-                format!(" {}", figure(*number))
-            } else {
-                String::new()
-            }
-        };
-        let broken = |builder: &Self, check: &str| {
-            let is = if let Value::Number(_) = value { " =" } else { "" };
-            let cause = format!(
-                "{}{is}{} fails its check `{check}`",
-                builder.entry_name(entity, member),
-                shown(&value)
-            );
-            fail(span, cause, "correct the value, or the check in its declaration")
-        };
-        match value {
-            Value::Number(number) if attributes.integer && number.fract() != 0.0 => {
-                return broken(self, "integer");
-            }
-            Value::Number(number) if attributes.binary && number != 0.0 && number != 1.0 => {
-                return broken(self, "binary");
-            }
-            _ => {}
-        }
-        for (operator, limit) in &attributes.limits {
-            let limit = self.outline(limit, &mut Scope::of(member))?;
-            if !matches!(
-                self.apply(*operator, value.clone(), limit.clone(), span)?,
-                Value::Number(1.0)
-            ) {
-                let symbol = match operator {
-                    Operator::Less => "<",
-                    Operator::AtMost => "<=",
-                    Operator::Equal => "==",
-                    Operator::Unequal => "!=",
-                    Operator::AtLeast => ">=",
-                    Operator::Greater => ">",
-                    Operator::In => "in",
-                    _ => "within",
-                };
-                return broken(self, &format!("{symbol}{}", shown(&limit)));
-            }
-        }
-        Ok(value)
     }
 }

@@ -2,7 +2,9 @@
 
 mod assemble;
 mod assign;
+mod checks;
 mod command;
+mod context;
 mod entity;
 mod expression;
 mod rows;
@@ -24,6 +26,7 @@ use super::syntax::{Expr, Script};
 use crate::program::{Graph, Id, Tape};
 use crate::text::grouped;
 use command::Marks;
+use context::Context;
 use entity::Known;
 use expression::{Terms, Value};
 use sets::Slices;
@@ -82,9 +85,13 @@ struct State {
     /// The data that take the place of its data statements.
     data: Option<Arc<Supplied>>,
     domain: Option<Rc<Set>>,
+    /// Whether the domain was computed from a variable's start.
+    domain_rests_on_starts: bool,
     /// The position in the domain that was last asked for.
     latest: usize,
     known: Known,
+    /// The values that were computed from a variable's start, which the model itself may not use.
+    known_from_starts: Known,
     slices: Slices,
     /// The entries that are fixed, or dropped.
     marks: Marks,
@@ -95,7 +102,7 @@ struct State {
 
 impl State {
     fn forget_values(&mut self) {
-        (self.known, self.slices) = Default::default();
+        (self.known, self.known_from_starts, self.slices) = Default::default();
     }
 }
 
@@ -136,6 +143,9 @@ struct Builder<'a> {
     has_families: bool,
     /// What variables contribute to the row that is being built.
     to_come: Terms,
+    context: Context,
+    /// Rises whenever a variable's start is read, or something that was computed from one.
+    starts_read: usize,
     work: usize,
     depth: usize,
 }
@@ -153,6 +163,8 @@ impl<'a> Builder<'a> {
             has_families: false,
             to_come: Terms::default(),
             template: None,
+            context: Context::Starts,
+            starts_read: 0,
             work: 0,
             depth: 0,
         }

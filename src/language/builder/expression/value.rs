@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use crate::language::builder::context::SELECT_BY_IF;
 use crate::language::builder::{Builder, Built, Stop, fail};
 use crate::language::set::{Atom, Set, Subset};
 use crate::language::source::Span;
@@ -58,7 +59,11 @@ impl Builder<'_> {
             Value::Tuple(_) => "a tuple".into(),
             Value::Set(_) | Value::Subset(_) => "a set".into(),
         };
-        fail(span, format!("expected {expected}, found {found}"), format!("put {expected} here"))
+        let remedy = match value {
+            Value::Node(_) => SELECT_BY_IF.into(),
+            _ => format!("put {expected} here"),
+        };
+        fail(span, format!("expected {expected}, found {found}"), remedy)
     }
 
     #[inline]

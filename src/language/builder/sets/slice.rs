@@ -25,7 +25,7 @@ type Groups = FxHashMap<Member, SmallVec<[u32; 4]>>;
 pub struct Slices {
     /// By the address of one of its sets, which the entry keeps alive, and the mask of the key's positions.
     of_sets: FxHashMap<(*const Set, u32), (Rc<Set>, Groups)>,
-    /// A parameter's subscripts by its value. The inner `None` is for one that lacks some value.
+    /// A parameter's subscripts by its value. The inner `None` is for one that has no table.
     of_values: Option<Option<Groups>>,
 }
 
@@ -148,8 +148,11 @@ impl Builder<'_> {
         }
         let Some(key) = self.probe(value, scope)? else { return Ok(None) };
         if self.states[entity].slices.of_values.is_none() {
+            let starts_read = self.starts_read;
+            let groups = attempt(self.by_value(entity, set, value.span))?;
+            // A table of values that rest on starts would hide that from those who use it later.
             self.states[entity].slices.of_values =
-                Some(attempt(self.by_value(entity, set, value.span))?);
+                Some(groups.filter(|_| self.starts_read == starts_read));
         }
         let groups = self.states[entity].slices.of_values.iter().flatten().next();
         Ok(groups.map(|groups| found(groups, &[key])))
