@@ -2,27 +2,45 @@
 
 use crate::support::*;
 
-/// Whether a printed line starts as the one shown, word for word up to a `...`. Only times, and figures
-/// that are rounding noise on both sides, may differ.
+/// Figures below this are rounding noise.
+const NOISE: f64 = 1e-10;
+/// So is a relative difference below this, which only a tenth digit shows.
+const LAST_DIGITS: f64 = 1e-9;
+
+/// Whether a printed line starts as the one shown, word for word up to a `...`. Only rounding noise,
+/// times, and the count of steps that a table gives just before a time, may differ.
 fn is_shown(printed: &str, shown: &str) -> bool {
     let [printed, shown] = [printed, shown].map(|line| line.split_whitespace().collect::<Vec<_>>());
     let compared = shown.iter().position(|&word| word == "...").unwrap_or(shown.len());
+    let is_time = |position: usize| matches!(shown.get(position + 1), Some(&("ms" | "s")));
     let same = |position: usize| {
-        let figures = [printed[position], shown[position]].map(|word| word.parse::<f64>().ok());
-        let is_time = matches!(shown.get(position + 1), Some(&("ms" | "s")));
-        printed[position] == shown[position]
-            || figures.iter().all(|figure| figure.is_some_and(|x| is_time || x.abs() < 1e-10))
+        let words = [printed[position], shown[position]];
+        let [Ok(found), Ok(expected)] = words.map(str::parse::<f64>) else {
+            return words[0] == words[1];
+        };
+        let is_steps =
+            is_time(position + 1) && words.iter().all(|word| word.parse::<u32>().is_ok());
+        let is_noise = found.abs().max(expected.abs()) < NOISE
+            || found != expected && (found - expected).abs() < LAST_DIGITS * expected.abs();
+        words[0] == words[1] || is_time(position) || is_steps || is_noise
     };
     printed.len() >= compared && (0..compared).all(same)
 }
 
 #[test]
-fn a_line_is_compared_in_every_figure_but_times_and_noise() {
-    let shown = "mine optimal - 0.004 1.8e-16 263 7 0.7 ms";
-    assert!(is_shown("mine  optimal - 0.004 0 263 7 35.8 ms", shown));
-    for (right, wrong) in
-        [("0.004", "0.005"), ("1.8e-16", "1.8e-6"), ("263", "262"), (" 7", " 8"), (" ms", "")]
-    {
+fn a_line_is_compared_in_every_figure_but_steps_times_and_noise() {
+    let shown = "mine optimal - 48 1190.3817 0.004 1.8e-16 263 7 0.7 ms";
+    assert!(is_shown("mine  optimal - 48.0000000001 1190.3817 0.004 0 263 12 35.8 ms", shown));
+    for (right, wrong) in [
+        ("48", "48.0000001"),
+        ("3817", "3818"),
+        ("0.004", "0.005"),
+        ("0.004", "4e-3"),
+        ("1.8e-16", "1.8e-6"),
+        ("263", "262"),
+        (" 7", " -"),
+        (" ms", ""),
+    ] {
         assert!(!is_shown(&shown.replace(right, wrong), shown), "{wrong}");
     }
     assert!(is_shown("5 solved in 0.31 s", "5 solved in ...") && !is_shown("6 solved", "5 ..."));
