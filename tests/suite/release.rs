@@ -1,6 +1,10 @@
 //! What release 0.1.0 promised: its exported items, its JSON keys, and the files that it stored.
 //!
 //! Nothing here may change to suit new code. The files in `tests/release/0.1.0` are as that release wrote them.
+//! The submodules do the same for what release b19db0c added.
+
+mod b19db0c_files;
+mod b19db0c_items;
 
 use std::time::Duration;
 
@@ -16,8 +20,13 @@ use crate::support::*;
 const OPTIMUM: f64 = 48.308448;
 
 fn stored() -> Sandbox {
+    stored_by("0.1.0")
+}
+
+fn stored_by(release: &str) -> Sandbox {
     let sandbox = Sandbox::new();
-    for entry in std::fs::read_dir(root().join("tests/release/0.1.0")).unwrap().map(Result::unwrap)
+    for entry in
+        std::fs::read_dir(root().join("tests/release").join(release)).unwrap().map(Result::unwrap)
     {
         sandbox.write(entry.file_name(), std::fs::read(entry.path()).unwrap());
     }
@@ -172,6 +181,7 @@ fn assert_has_keys_of(found: &Value, stored: &Value, path: &str) {
             assert_has_keys_of(found.get(key).expect(&path), stored, &path);
         }),
         (Value::Array(found), Value::Array(stored)) => {
+            assert!(found.len() >= stored.len().min(1), "{path} is now empty");
             found
                 .iter()
                 .zip(stored)
@@ -184,6 +194,17 @@ fn assert_has_keys_of(found: &Value, stored: &Value, path: &str) {
     }
 }
 
+fn assert_has_flags(sandbox: &Sandbox) {
+    for line in sandbox.read("flags.txt").lines() {
+        let (command, flags) = line.split_once(' ').unwrap();
+        let help = sandbox.run(&format!("{command} --help")).exits(0).stdout;
+        let words: Vec<&str> = help.split([' ', ',', '\n']).collect();
+        for flag in flags.split(' ') {
+            assert!(words.contains(&flag), "`{command}` has lost {flag}");
+        }
+    }
+}
+
 #[test]
 fn commands_keep_their_flags_and_json_keys() {
     let sandbox = stored();
@@ -191,11 +212,7 @@ fn commands_keep_their_flags_and_json_keys() {
         let command = record["command"].as_str().unwrap();
         assert_has_keys_of(&sandbox.run(command).exits(0).json(), &record["printed"], command);
     }
-    for line in sandbox.read("flags.txt").lines() {
-        let (command, flags) = line.split_once(' ').unwrap();
-        let help = sandbox.run(&format!("{command} --help")).exits(0).stdout;
-        assert_mentions(&help, &flags.split(' ').collect::<Vec<_>>());
-    }
+    assert_has_flags(&sandbox);
 }
 
 #[test]
