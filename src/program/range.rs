@@ -1,133 +1,228 @@
 //! An interval for every node that holds its value wherever it is defined, from the bounds.
 
-use super::function::times;
-use super::{Binary, Bounds, Graph, Id, Node, Unary};
+use super::arithmetic::{data, interval};
+use super::{Binary, Bounds, Graph, Id, Node, Program, Unary};
 
-const NONNEGATIVE: Bounds = Bounds::NONNEGATIVE;
+/// The most choices of one operand from each `max` of a sum that are tried for its sign.
+const MAX_CHOICES: usize = 64;
+/// The most terms to which such a sum is written out.
+const MAX_TERMS: usize = 100_000;
 
 /// Indexed by a node's [`Id`].
-pub struct Ranges(Vec<Bounds>);
+pub struct Ranges {
+    intervals: Vec<Bounds>,
+    total: Vec<bool>,
+}
 
 impl std::ops::Index<Id> for Ranges {
     type Output = Bounds;
 
     fn index(&self, id: Id) -> &Bounds {
-        &self.0[id.index()]
+        &self.intervals[id.index()]
     }
 }
 
-fn hull(values: impl IntoIterator<Item = f64>) -> Bounds {
-    let empty = Bounds { lower: f64::INFINITY, upper: f64::NEG_INFINITY };
-    values.into_iter().fold(empty, |all, value| match value.is_nan() {
-        true => Bounds::FREE,
-        false => Bounds { lower: all.lower.min(value), upper: all.upper.max(value) },
-    })
+impl Ranges {
+    /// Whether the node is defined throughout the bounds, but perhaps for a pole on a bound itself.
+    /// Only then can it be left out of a program without a change of domain.
+    pub fn is_total(&self, id: Id) -> bool {
+        self.total[id.index()]
+    }
 }
 
-fn product(a: Bounds, b: Bounds) -> Bounds {
-    hull(itertools::iproduct!([a.lower, a.upper], [b.lower, b.upper]).map(|(a, b)| times(a, b)))
-}
+impl Program {
+    /// Intervals that hold the objective, and then each row, at every point of the box where it is
+    /// defined. They are rounded outward, and make no allowance for the rounding of the data.
+    pub fn output_ranges(&self, bounds: &[Bounds]) -> Vec<Bounds> {
+        let mut intervals = Vec::with_capacity(self.graph.len());
+        for id in self.graph.ids() {
+            let range = self.graph.enclosure(id, &intervals);
+            intervals.push(or_free(range.intersect(self.bounds_of(id, bounds))));
+        }
+        self.outputs().iter().map(|id| intervals[id.index()]).collect()
+    }
 
-fn power(base: Bounds, exponent: f64) -> Bounds {
-    let base = if exponent.fract() == 0.0 { base } else { base.intersect(NONNEGATIVE) };
-    // The power is monotone on each side of zero, and the sign of zero tells the sides apart.
-    let below = (base.lower < 0.0).then(|| [base.lower, -base.upper.min(0.0).abs()]);
-    let above =
-        (base.upper > 0.0 || below.is_none()).then(|| [base.lower.max(0.0).abs(), base.upper]);
-    hull(
-        below
-            .into_iter()
-            .chain(above)
-            .flatten()
-            .map(|end| if exponent == 2.0 { end * end } else { end.powf(exponent) }),
-    )
-}
+    /// The values that the objective can take within the bounds of the variables.
+    pub fn objective_range(&self, bounds: &[Bounds]) -> Bounds {
+        self.ranges(bounds)[self.objective]
+    }
 
-fn sum(constant: f64, terms: impl Iterator<Item = Bounds>) -> Bounds {
-    let (mut ends, mut sizes) = ([constant; 2], [constant.abs(); 2]);
-    for term in terms {
-        for (side, end) in [term.lower, term.upper].into_iter().enumerate() {
-            ends[side] += end;
-            sizes[side] += end.abs();
+    pub(super) fn ranges(&self, bounds: &[Bounds]) -> Ranges {
+        self.graph.ranges(|id| self.bounds_of(id, bounds))
+    }
+
+    pub(super) fn bounds_of(&self, id: Id, bounds: &[Bounds]) -> Bounds {
+        match self.graph[id] {
+            Node::Variable(number) => bounds[number as usize],
+            _ => Bounds::FREE,
         }
     }
-    // In 1 - x / c with x at most c, rounding must not carry the end past zero.
-    let cancels = |side: usize| ends[side].abs() < 4.0 * f64::EPSILON * sizes[side];
-    hull([0, 1].map(|side| if cancels(side) { 0.0 } else { ends[side] }))
+}
+
+fn or_free(range: Bounds) -> Bounds {
+    if range.lower <= range.upper { range } else { Bounds::FREE }
+}
+
+/// The end of a term's range at which `weight` times it is least.
+fn least_end(weight: f64, range: Bounds) -> f64 {
+    if weight > 0.0 { range.lower } else { range.upper }
 }
 
 impl Graph {
     /// `known` may give tighter bounds for any node, and must give those of the variables.
+    ///
+    /// The sum under a function gets a second look if its sign is open, since rules turn on that.
     pub(super) fn ranges(&self, known: impl Fn(Id) -> Bounds) -> Ranges {
-        let mut ranges = Ranges(Vec::with_capacity(self.len()));
+        let mut intervals: Vec<Bounds> = Vec::with_capacity(self.len());
+        let mut total: Vec<bool> = Vec::with_capacity(self.len());
+        let mut is_examined = vec![false; self.len()];
         for id in self.ids() {
-            let range = self.range(id, &ranges).intersect(known(id));
-            ranges.0.push(if range.lower <= range.upper { range } else { Bounds::FREE });
+            if let Node::Unary(..) | Node::Binary(..) = self[id] {
+                for operand in self[id].operands() {
+                    if !std::mem::replace(&mut is_examined[operand.index()], true) {
+                        self.settle_sign(operand, &mut intervals);
+                    }
+                }
+            }
+            intervals.push(or_free(self.enclosure(id, &intervals).intersect(known(id))));
+            let are_operands_total = self[id].operands().all(|operand| total[operand.index()]);
+            total.push(are_operands_total && self.is_within_domain(id, &intervals));
         }
-        ranges
+        Ranges { intervals, total }
     }
 
-    fn range(&self, id: Id, ranges: &Ranges) -> Bounds {
+    fn enclosure(&self, id: Id, ranges: &[Bounds]) -> Bounds {
+        let range = |id: Id| ranges[id.index()];
         match &self[id] {
             Node::Constant(value) => Bounds::point(value.0),
             Node::Variable(_) => Bounds::FREE,
             Node::Holds(_) => Bounds { lower: 0.0, upper: 1.0 },
-            Node::Column(_) => NONNEGATIVE,
-            &Node::Total(_, coefficient) => product(NONNEGATIVE, ranges[coefficient]),
+            Node::Column(_) => Bounds::NONNEGATIVE,
+            &Node::Total(_, coefficient) => Bounds::NONNEGATIVE * range(coefficient),
             Node::Sum(constant, terms) => {
-                let term = |&(weight, term): &(ordered_float::OrderedFloat<f64>, Id)| {
-                    hull([ranges[term].lower, ranges[term].upper].map(|end| times(weight.0, end)))
-                };
-                sum(constant.0, terms.iter().map(term))
+                terms.iter().fold(Bounds::point(constant.0), |sum, &(weight, term)| {
+                    sum + range(term) * weight.0
+                })
             }
-            &Node::Unary(function, operand) => self.unary_range(function, ranges[operand]),
-            &Node::Binary(function, [a, b]) => match (function, ranges[a], ranges[b]) {
-                (Binary::Multiply | Binary::Gate, a, b) => product(a, b),
-                (Binary::Divide, a, b) => product(a, power(b, -1.0)),
-                (Binary::Power, a, _) if a.lower >= 0.0 => NONNEGATIVE,
-                (Binary::Less | Binary::Equal, ..) => Bounds { lower: 0.0, upper: 1.0 },
-                (Binary::LogAddExp, a, b) => Bounds {
-                    lower: a.lower.max(b.lower),
-                    upper: a.upper.max(b.upper) + std::f64::consts::LN_2,
-                },
-                _ => Bounds::FREE,
-            },
+            &Node::Unary(function, operand) => function.enclosure(range(operand)),
+            &Node::Binary(function, [a, b]) => function.enclosure(range(a), range(b)),
             Node::Max(operands) => {
-                let most = |end: fn(&Bounds) -> f64| {
-                    operands.iter().map(|&operand| end(&ranges[operand])).fold(f64::MIN, f64::max)
-                };
                 let floor = if self.is_absolute(operands) { 0.0 } else { f64::NEG_INFINITY };
-                let lower = most(|range| range.lower);
-                let lower = if lower > f64::MIN { lower.max(floor) } else { floor };
-                Bounds { lower, upper: most(|range| range.upper) }
+                operands.iter().fold(Bounds::point(floor), |most, &operand| Bounds {
+                    lower: most.lower.max(range(operand).lower),
+                    upper: most.upper.max(range(operand).upper),
+                })
             }
         }
     }
 
     /// Whether these operands of a `max` are a value and a negative multiple of it.
-    pub(super) fn is_absolute(&self, operands: &[Id]) -> bool {
+    fn is_absolute(&self, operands: &[Id]) -> bool {
         let ((x, a), (y, b)) = (self.unscaled(operands[0]), self.unscaled(operands[1]));
         a == b && x * y < 0.0
     }
 
-    fn unary_range(&self, function: Unary, operand: Bounds) -> Bounds {
-        let rising = |domain: Bounds| {
-            let Bounds { lower, upper } = operand.intersect(domain);
-            hull([lower, upper].map(|end| function.jet(end, &self.curves)[0]))
+    fn is_within_domain(&self, id: Id, ranges: &[Bounds]) -> bool {
+        let admits = |function: Unary, operand: Id| {
+            let range = ranges[operand.index()];
+            let inside = match self[operand] {
+                Node::Variable(_) if !range.is_point() => {
+                    Bounds { lower: range.lower.next_up(), upper: range.upper.next_down() }
+                }
+                _ => range,
+            };
+            function.domain().intersect(range) == range && !function.has_pole_in(inside)
         };
-        match function {
-            Unary::Reciprocal => power(operand, -1.0),
-            Unary::Power(exponent) => power(operand, exponent.0),
-            Unary::Sqrt => power(operand, 0.5),
-            Unary::Exp | Unary::Atan | Unary::Sinh | Unary::Tanh | Unary::Asinh => {
-                rising(Bounds::FREE)
+        match self[id] {
+            Node::Unary(function, operand) => admits(function, operand),
+            Node::Binary(Binary::Divide, [_, b]) => admits(Unary::Reciprocal, b),
+            Node::Binary(Binary::Power, [a, _]) => admits(Unary::Log, a),
+            Node::Binary(Binary::RelativeEntropy, [a, b]) => {
+                admits(Unary::Entropy, a) && admits(Unary::Log, b)
             }
-            Unary::Log | Unary::Log10 => rising(NONNEGATIVE),
-            Unary::Sin | Unary::Cos => Bounds { lower: -1.0, upper: 1.0 },
-            Unary::Cosh => Bounds { lower: 1.0, ..Bounds::FREE },
-            Unary::Entropy => Bounds { lower: -(-1f64).exp(), ..Bounds::FREE },
-            Unary::Not | Unary::Acos | Unary::Acosh | Unary::Supplied(_) => NONNEGATIVE,
-            Unary::Tan | Unary::Asin | Unary::Atanh => Bounds::FREE,
+            _ => true,
         }
+    }
+
+    /// Gives a sum the sign that it has by the data as they were written, or by what a `max` is.
+    fn settle_sign(&self, id: Id, ranges: &mut [Bounds]) {
+        let (range, (factor, sum)) = (ranges[id.index()], self.unscaled(id));
+        let Node::Sum(constant, terms) = &self[sum] else { return };
+        if interval::sign(range).is_some() {
+            return;
+        }
+        for sign in [1.0, -1.0] {
+            let terms = terms.iter().map(|&(weight, term)| (sign * weight.0, term));
+            // In 1 - x / c with x at most c, the rounding of 1 / c must not carry the end past zero.
+            let ends = terms.clone().map(|(w, term)| [w, least_end(w, ranges[term.index()])]);
+            let end = least_end(sign * factor, range);
+            if end.is_finite() && data::sum_of_products(ends.chain([[sign, constant.0]])) == 0.0
+                || self.is_spread(sign * constant.0, terms, ranges)
+            {
+                ranges[sum.index()] = ranges[sum.index()].intersect(Bounds::NONNEGATIVE * sign);
+                ranges[id.index()] = range.intersect(Bounds::NONNEGATIVE * (sign * factor));
+                return;
+            }
+        }
+    }
+
+    /// Whether a sum is never negative because a `max` is at least each of its operands, and so at
+    /// least their mean: max(x) - min(x), max(x) - mean(x), abs(x) - x.
+    fn is_spread(
+        &self,
+        constant: f64,
+        terms: impl Iterator<Item = (f64, Id)> + Clone,
+        ranges: &[Bounds],
+    ) -> bool {
+        let operands = |&(weight, term): &(f64, Id)| match &self[term] {
+            Node::Max(operands) if weight > 0.0 => Some(&operands[..]),
+            _ => None,
+        };
+        let counts = terms.clone().filter_map(|term| operands(&term)).map(<[Id]>::len);
+        let Some(choices) = counts.reduce(usize::saturating_mul) else { return false };
+        let holds = |mut choice: Option<usize>| {
+            let mut lower = Vec::new();
+            for term in terms.clone() {
+                match (operands(&term), &mut choice) {
+                    (None, _) => lower.push(term),
+                    (Some(all), None) => {
+                        lower.extend(all.iter().map(|&one| (term.0 / all.len() as f64, one)));
+                    }
+                    (Some(all), Some(choice)) => {
+                        lower.push((term.0, all[*choice % all.len()]));
+                        *choice /= all.len();
+                    }
+                }
+            }
+            self.least_after_cancelling(constant, lower, ranges) >= 0.0
+        };
+        holds(None) || (0..choices.min(MAX_CHOICES)).any(|choice| holds(Some(choice)))
+    }
+
+    /// The least value of a sum, once the sums inside it are written out and its variables collected.
+    /// Other terms are not collected: the removal of `max` may give them a different value in each place.
+    fn least_after_cancelling(
+        &self,
+        constant: f64,
+        mut pending: Vec<(f64, Id)>,
+        ranges: &[Bounds],
+    ) -> f64 {
+        let (mut parts, mut variables) = (vec![[constant, 1.0]], Vec::new());
+        while let Some((weight, id)) = pending.pop() {
+            match &self[id] {
+                Node::Sum(constant, terms) if parts.len() + variables.len() < MAX_TERMS => {
+                    parts.push([weight, constant.0]);
+                    pending.extend(terms.iter().map(|&(inner, term)| (weight * inner.0, term)));
+                }
+                Node::Variable(_) => variables.push((id, weight)),
+                _ => parts.push([weight, least_end(weight, ranges[id.index()])]),
+            }
+        }
+        variables.sort_by_key(|term| term.0);
+        for like in variables.chunk_by(|a, b| a.0 == b.0) {
+            let weight = data::sum(like.iter().map(|term| term.1));
+            parts.push([weight, least_end(weight, ranges[like[0].0.index()])]);
+        }
+        data::sum_of_products(parts)
     }
 }

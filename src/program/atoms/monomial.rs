@@ -1,6 +1,7 @@
 //! Products, quotients, roots and powers, read as a weight times powers of distinct bases.
 
 use crate::program::convexity::Prover;
+use crate::program::range::Ranges;
 use crate::program::{Binary, Id, Node, Unary};
 
 /// A product with more nodes than this is not taken apart.
@@ -14,19 +15,22 @@ pub struct Monomial {
 }
 
 impl Monomial {
-    pub fn times(mut self, other: &Self) -> Self {
+    fn times(mut self, other: &Self, ranges: &Ranges) -> Self {
         self.weight *= other.weight;
         self.factors.extend(&other.factors);
-        self.merged()
+        self.merged(ranges)
     }
 
-    fn merged(mut self) -> Self {
+    fn merged(mut self, ranges: &Ranges) -> Self {
         self.factors.sort_by_key(|factor| factor.0);
         self.factors.dedup_by(|next, kept| {
-            // Fractional powers that add up to a whole one would lose their domain.
-            let joins =
-                next.0 == kept.0 && ((kept.1 + next.1).fract() != 0.0 || next.1.fract() == 0.0);
-            kept.1 += if joins { next.1 } else { 0.0 };
+            // Fractional powers that add up to a whole one would lose their domain, and so would a
+            // base that cancels.
+            let total = kept.1 + next.1;
+            let joins = next.0 == kept.0
+                && (total.fract() != 0.0 || kept.1.fract() == 0.0 && next.1.fract() == 0.0)
+                && (total != 0.0 || ranges.is_total(kept.0));
+            kept.1 = if joins { total } else { kept.1 };
             joins
         });
         self.factors.retain(|factor| factor.1 != 0.0);
@@ -69,7 +73,7 @@ impl Prover<'_> {
             }
         }
         monomial.factors.extend(pending);
-        monomial.merged()
+        monomial.merged(&self.ranges)
     }
 
     /// The terms of a product with one sum multiplied out, where that sum is curved or holds another
@@ -91,8 +95,9 @@ impl Prover<'_> {
         let mut rest = monomial.clone();
         rest.factors.remove(position);
         let weighted = |weight: f64| Monomial { weight: weight * rest.weight, ..rest.clone() };
-        let parts =
-            terms.iter().map(|&(weight, term)| weighted(weight.0).times(&self.monomial(term)));
+        let parts = terms
+            .iter()
+            .map(|&(weight, term)| weighted(weight.0).times(&self.monomial(term), &self.ranges));
         Some(parts.chain((constant != 0.0).then(|| weighted(constant))).collect())
     }
 }

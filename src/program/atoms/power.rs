@@ -4,11 +4,9 @@
 //! It is convex if they are all negative, or if only one is positive and they sum to at least 1.
 
 use super::monomial::Monomial;
+use crate::program::arithmetic::data;
 use crate::program::convexity::{Cone, Linear, Owner, Proved, Prover, Side};
 use crate::program::{Id, Node, Unary};
-
-/// Exponents such as 1/3 sum to 1 only to this accuracy.
-const ROUNDING: f64 = 1e-12;
 
 impl Prover<'_> {
     pub(in crate::program) fn power_product(&mut self, id: Id, side: Side) -> Proved<Linear> {
@@ -30,7 +28,7 @@ impl Prover<'_> {
         Ok(estimate?.times(monomial.weight))
     }
 
-    fn powers(&mut self, id: Id, factors: &[(Id, f64)], side: Side) -> Proved<Linear> {
+    pub(super) fn powers(&mut self, id: Id, factors: &[(Id, f64)], side: Side) -> Proved<Linear> {
         let exponent = |&(base, power): &(Id, f64)| match self.graph[base] {
             Node::Unary(Unary::Exp, exponent) => Some((power, exponent)),
             _ => None,
@@ -40,6 +38,11 @@ impl Prover<'_> {
             [(base, 1.0)] => return self.estimate(base, side),
             [(base, power)] if 0.0 < power && power < 1.0 && side == Side::Above => {
                 return self.norm(id, base, power);
+            }
+            [(base, power)] if !(0.0..=1.0).contains(&power) && side == Side::Below => {
+                if let Some(mean) = self.power_mean(id, base, power) {
+                    return Ok(mean);
+                }
             }
             [(top, 1.0), (bottom, -1.0)] | [(bottom, -1.0), (top, 1.0)] => {
                 if let Some(quotient) = self.supplied_quotient(id, [top, bottom], side) {
@@ -67,7 +70,7 @@ impl Prover<'_> {
         if !self.is_affine(top) || !self.is_affine(bottom) {
             return None;
         }
-        let (a, b) = self.exact(top).in_terms_of(&self.exact(bottom))?;
+        let (a, b) = self.faithful(top)?.in_terms_of(&self.faithful(bottom)?)?;
         let reciprocal = self.powers(id, &[(bottom, -1.0)], side.times(b));
         Some(reciprocal.map(|reciprocal| Linear::constant(a).plus(b, &reciprocal)))
     }
@@ -102,7 +105,7 @@ impl Prover<'_> {
         factors: &[(Id, f64)],
         side: Side,
     ) -> Proved<Linear> {
-        let total: f64 = factors.iter().map(|factor| factor.1).sum();
+        let excess = data::sum(factors.iter().map(|factor| factor.1).chain([-1.0]));
         let rising: Vec<_> = factors.iter().copied().filter(|factor| factor.1 > 0.0).collect();
         let what = if factors.len() == 1 { "this power" } else { "this product of powers" };
         let (bound, unit) = (self.cones.add_column(), self.unit(factors));
@@ -115,12 +118,12 @@ impl Prover<'_> {
                 parts.push((bound.clone(), 1.0));
                 self.mean_at_least(parts, Linear::constant(1.0));
             }
-            [(base, power)] if total >= 1.0 - ROUNDING => {
+            [(base, power)] if excess >= 0.0 => {
                 // t * the product of the divisors is at least |x|^p.
                 self.needs(id, what, Side::Above, side)?;
                 let divisors: Vec<_> = factors.iter().copied().filter(|factor| factor.1 < 0.0).collect();
                 let mut parts = self.floors(&divisors)?;
-                parts.extend([(bound.clone(), 1.0), (Linear::constant(1.0), total - 1.0)]);
+                parts.extend([(bound.clone(), 1.0), (Linear::constant(1.0), excess)]);
                 let size = self.magnitude(base)?.times(unit.recip());
                 if power.fract() != 0.0 && self.ranges[base].lower < 0.0 {
                     self.cones.define(Cone::Nonnegative, [size.clone()]);
@@ -128,16 +131,16 @@ impl Prover<'_> {
                 self.kinked |= power < 2.0 || !divisors.is_empty();
                 self.mean_at_least(parts, size);
             }
-            _ if rising.len() == factors.len() && total <= 1.0 + ROUNDING => {
+            _ if rising.len() == factors.len() && excess <= 0.0 => {
                 self.needs(id, what, Side::Below, side)?;
                 let mut parts = self.floors(factors)?;
-                parts.push((Linear::constant(1.0), 1.0 - total));
+                parts.push((Linear::constant(1.0), -excess));
                 self.kinked = true;
                 self.mean_at_least(parts, bound.clone());
             }
             _ => return Err((id, "a product or quotient of variables with these powers is neither convex nor concave".into())),
         }
-        Ok(bound.times(unit.powf(total)))
+        Ok(bound.times(unit.powf(1.0 + excess)))
     }
 
     /// A guess of the size of a lone convex power's base, in units of which its cone is well scaled.
@@ -166,7 +169,7 @@ impl Prover<'_> {
 
     /// Requires the geometric mean of two or more nonnegative parts, with these weights, to be at least |`size`|.
     pub(super) fn mean_at_least(&mut self, mut parts: Vec<(Linear, f64)>, size: Linear) {
-        parts.retain(|part| part.1 > ROUNDING);
+        parts.retain(|part| part.1 > 0.0);
         if let [(only, _)] = &parts[..] {
             return self.cones.define(Cone::Second, [only.clone(), size]);
         }
@@ -181,7 +184,7 @@ impl Prover<'_> {
             }
         });
         // Clarabel solves second-order cones the more accurately.
-        if (a - b).abs() <= ROUNDING {
+        if data::sum([a, -b]) == 0.0 {
             self.cones.require_product(Owner::Definition, [x, y], vec![size]);
         } else {
             self.cones.define(Cone::Power(a / (a + b)), [x, y, size]);

@@ -1,13 +1,16 @@
 //! Quadratics: sums of squares, and any other whose matrix is semidefinite.
 
+use crate::program::arithmetic::{data, interval};
 use crate::program::convexity::{Cone, Linear, Owner, Proved, Prover, Terms};
 use crate::program::matrix::{Form, SparseRow};
-use crate::program::{Bounds, Id};
+use crate::program::{Id, Node};
 
 /// In the objective, the square of a longer sum gets a column in place of a dense block.
 const SHORT: usize = 6;
 /// Entries of a matrix that is multiplied out to be tested.
 const MAX_ENTRIES: usize = 30_000_000;
+/// How many levels of named sums are searched for squares that a quadratic needs.
+const MAX_OPENINGS: usize = 3;
 
 /// A weight and two expressions.
 type Product = (f64, [Linear; 2]);
@@ -22,14 +25,15 @@ struct Split {
 fn expand<'p>(
     products: impl IntoIterator<Item = &'p Product>,
     linear: &mut Linear,
+    doubt: f64,
 ) -> Option<Form> {
-    let mut entries = Vec::new();
+    let (mut factors, mut entries) = (Vec::new(), 0);
     for (weight, [a, b]) in products {
-        if entries.len() + a.terms.len() * b.terms.len() > MAX_ENTRIES {
+        entries += a.terms.len() * b.terms.len();
+        if entries > MAX_ENTRIES {
             return None;
-        }
-        for &(i, x) in &a.terms {
-            entries.extend(b.terms.iter().map(|&(j, y)| (i, j, weight * x * y)));
+        } else if *weight != 0.0 && !a.terms.is_empty() && !b.terms.is_empty() {
+            factors.push((*weight, [&a.terms[..], &b.terms[..]]));
         }
         for (constant, other) in [(a.constant, b), (b.constant, a)] {
             if constant != 0.0 {
@@ -38,7 +42,7 @@ fn expand<'p>(
         }
         linear.constant += weight * a.constant * b.constant;
     }
-    Some(Form::new(entries))
+    Some(Form::new(&factors, doubt))
 }
 
 fn is_square((weight, [a, b]): &Product) -> bool {
@@ -54,22 +58,19 @@ fn split(
     products: &[Product],
     linear: &mut Linear,
     keeps: impl Fn(&Linear) -> bool,
+    doubt: f64,
 ) -> Option<Split> {
     let (squares, rest): (Vec<_>, Vec<_>) =
         products.iter().partition(|product| is_square(product) && keeps(&product.1[0]));
     let mut added = Linear::default();
-    let form = expand(rest.iter().copied(), &mut added)?;
+    let form = expand(rest.iter().copied(), &mut added, doubt)?;
     if rest.into_iter().all(is_square) || form.is_semidefinite() {
         linear.add(1.0, &added);
         return Some(Split { roots: squares.into_iter().map(root).collect(), form });
     }
     squares.first()?;
-    split_whole(products, linear)
-}
-
-fn split_whole(products: &[Product], linear: &mut Linear) -> Option<Split> {
     let mut added = Linear::default();
-    let form = expand(products, &mut added).filter(Form::is_semidefinite)?;
+    let form = expand(products, &mut added, doubt).filter(Form::is_semidefinite)?;
     linear.add(1.0, &added);
     Some(Split { roots: Vec::new(), form })
 }
@@ -82,20 +83,45 @@ impl Split {
 }
 
 impl Prover<'_> {
-    /// The products in columns. One of the form a (p a + q) becomes a square and a linear part.
-    fn products(&mut self, terms: &mut Terms) -> Vec<Product> {
+    /// The products in columns. `None` if writing out a factor would lose one of its terms.
+    fn products(&mut self, terms: &Terms) -> Option<Vec<Product>> {
         let product = |&(weight, [a, b], _): &(f64, [Id; 2], Id)| {
-            let first = self.exact(a);
-            let second = if a == b { first.clone() } else { self.exact(b) };
-            match second.in_terms_of(&first).filter(|_| a != b) {
-                Some((p, q)) => {
-                    terms.linear.add(weight * q, &first);
-                    (weight * p, [first.clone(), first])
-                }
-                None => (weight, [first, second]),
-            }
+            let first = if a == b && weight >= 0.0 { self.exact(a) } else { self.faithful(a)? };
+            let second = if a == b { first.clone() } else { self.faithful(b)? };
+            Some((weight, [first, second]))
         };
         terms.products.iter().map(product).collect()
+    }
+
+    /// Shows the products to be convex, and adds their linear part to `linear`.
+    fn split_products(
+        &mut self,
+        terms: &Terms,
+        linear: &mut Linear,
+        keeps: impl Fn(&Linear) -> bool,
+    ) -> Proved<Split> {
+        let mut products = self.products(terms).ok_or_else(|| self.indefinite(terms))?;
+        // a (p a + q) is a square and a linear part.
+        for (weight, [first, second]) in products.iter_mut().filter(|(_, [a, b])| a != b) {
+            if let Some((p, q)) = second.in_terms_of(first) {
+                linear.add(*weight * q, first);
+                (*weight, *second) = (*weight * p, first.clone());
+            }
+        }
+        split(&products, linear, keeps, data::DOUBT).ok_or_else(|| self.indefinite(terms))
+    }
+
+    /// Writes out the named sums among the terms if the products are not convex without them.
+    pub(in crate::program) fn open_for_products(&mut self, terms: &mut Terms) {
+        for _ in 0..MAX_OPENINGS {
+            if terms.products.is_empty()
+                || !terms.others.iter().any(|term| matches!(self.graph[term.1], Node::Sum(..)))
+                || self.split_products(terms, &mut Linear::default(), |_| true).is_ok()
+            {
+                return;
+            }
+            self.open_sums(terms);
+        }
     }
 
     fn indefinite(&self, terms: &Terms) -> (Id, String) {
@@ -114,16 +140,24 @@ impl Prover<'_> {
 
     /// The roots whose squares sum to the quadratic, apart from what moves to its linear part.
     fn roots(&mut self, terms: &mut Terms) -> Proved<Vec<Linear>> {
-        let products = self.products(terms);
-        let roots = split(&products, &mut terms.linear, |_| true).and_then(Split::into_roots);
-        roots.ok_or_else(|| self.indefinite(terms))
+        let mut linear = Linear::default();
+        let roots = self.split_products(terms, &mut linear, |_| true)?.into_roots();
+        let reason = "the quadratic that this is part of is too large to factorise";
+        let roots = roots.ok_or_else(|| (terms.products[0].2, reason.to_owned()))?;
+        terms.linear.add(1.0, &linear);
+        Ok(roots)
     }
 
     /// Moves the objective's products into the cone program's own quadratic part.
     pub(in crate::program) fn quadratic_objective(&mut self, terms: &mut Terms) -> Proved<()> {
-        let products = self.products(terms);
-        let split = split(&products, &mut terms.linear, |base| base.terms.len() > SHORT);
-        let Split { roots, form } = split.ok_or_else(|| self.indefinite(terms))?;
+        let mut linear = Linear::default();
+        let mut split = self.split_products(terms, &mut linear, |base| base.terms.len() > SHORT)?;
+        if split.form.blurs_a_term() {
+            linear = Linear::default();
+            split = self.split_products(terms, &mut linear, |base| base.terms.len() > 1)?;
+        }
+        terms.linear.add(1.0, &linear);
+        let Split { roots, form } = split;
         self.cones.curvature = form.hessian().collect();
         for root in roots {
             let name = self.cones.add_column();
@@ -151,15 +185,9 @@ impl Prover<'_> {
         mut terms: Terms,
         owner: Owner,
     ) -> Proved<bool> {
-        let stated = terms.linear.clone();
         let roots = match self.roots(&mut terms) {
             Ok(roots) => roots,
-            Err(refusal) => {
-                return self
-                    .cone_row(Terms { linear: stated, ..terms }, owner)
-                    .ok_or(refusal)
-                    .map(|()| false);
-            }
+            Err(refusal) => return self.cone_row(terms, owner).ok_or(refusal).map(|()| false),
         };
         let room = terms.linear.times(-1.0).merged();
         let size = room.constant.abs().sqrt();
@@ -183,12 +211,8 @@ impl Prover<'_> {
 
     /// A cone as people write it: squares that sum to at most t^2, or to u v, where bounds give the signs.
     fn cone_row(&mut self, mut terms: Terms, owner: Owner) -> Option<()> {
-        let sign = |range: Bounds| match range {
-            _ if range.lower >= 0.0 => Some(1.0),
-            _ => (range.upper <= 0.0).then_some(-1.0),
-        };
         let wrong = |&(weight, [a, b], _): &(f64, [Id; 2], Id)| {
-            let signs = [sign(self.ranges[a])?, sign(self.ranges[b])?];
+            let signs = [interval::sign(self.ranges[a])?, interval::sign(self.ranges[b])?];
             (weight * signs[0] * signs[1] < 0.0).then_some(signs)
         };
         let is_negative_square = |(weight, [a, b], _): &(f64, [Id; 2], Id)| a == b && *weight < 0.0;
@@ -210,8 +234,8 @@ impl Prover<'_> {
     }
 
     /// The roots whose squares sum to the whole quadratic, constant included, if it is never negative.
-    pub(super) fn as_squares(&mut self, mut terms: Terms) -> Option<Vec<Linear>> {
-        let mut products = self.products(&mut terms);
+    pub(super) fn as_squares(&mut self, terms: Terms) -> Option<Vec<Linear>> {
+        let mut products = self.products(&terms)?;
         // With a column that stands for 1, the quadratic is a form.
         let one = self.cones.columns;
         let homogeneous = |linear: Linear| {
@@ -221,14 +245,23 @@ impl Prover<'_> {
                 .merged()
         };
         let linear = terms.linear.merged();
-        if linear.terms.is_empty() {
-            products.push((linear.constant, [Linear::constant(1.0), Linear::constant(1.0)]));
-        } else {
-            products.push((1.0, [linear, Linear::constant(1.0)]));
+        products.push((linear.constant, [Linear::constant(1.0), Linear::constant(1.0)]));
+        if !linear.terms.is_empty() {
+            products.push((1.0, [Linear { constant: 0.0, ..linear }, Linear::constant(1.0)]));
         }
+        products.retain(|product| product.0 != 0.0);
+        // Under a root, a doubt in the constant is a gap of its square root in the domain. Far
+        // from the origin, the last digit of the constant can hold a whole hyperbola.
+        let constants = products.iter().map(|(weight, [a, b])| weight * a.constant * b.constant);
+        let gap = (data::DOUBT * constants.map(f64::abs).sum::<f64>()).sqrt();
+        let is_centred = |product: &Product| {
+            is_square(product) || product.1.iter().all(|factor| factor.constant == 0.0)
+        };
+        let is_safe = gap <= data::NEGLIGIBLE || products.iter().all(is_centred);
+        let doubt = if is_safe { data::DOUBT } else { 0.0 };
         let products: Vec<Product> =
             products.into_iter().map(|(weight, pair)| (weight, pair.map(homogeneous))).collect();
-        let roots = split(&products, &mut Linear::default(), |_| true)?.into_roots()?;
+        let roots = split(&products, &mut Linear::default(), |_| true, doubt)?.into_roots()?;
         let restored = |root: Linear| {
             let (constants, terms): (SparseRow, SparseRow) =
                 root.terms.into_iter().partition(|term| term.0 == one);

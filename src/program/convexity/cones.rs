@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::program::matrix::{SparseRow, dot, merge};
+use crate::program::arithmetic::{Double, data};
+use crate::program::matrix::{SparseRow, dot};
 
 /// A constant plus a combination of columns.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -38,7 +39,14 @@ impl Linear {
 
     /// With each column at most once, in order.
     pub fn merged(mut self) -> Self {
-        merge(&mut self.terms);
+        if !self.terms.is_sorted_by(|a, b| a.0 < b.0) {
+            self.terms.sort_by_key(|term| term.0);
+            let total = |like: &[(usize, f64)]| match like {
+                &[only] => only,
+                _ => (like[0].0, data::sum(like.iter().map(|term| term.1))),
+            };
+            self.terms = self.terms.chunk_by(|a, b| a.0 == b.0).map(total).collect();
+        }
         self.terms.retain(|term| term.1 != 0.0);
         self
     }
@@ -49,12 +57,14 @@ impl Linear {
 
     /// The `a` and `b` for which this is `a * other + b`, if there are any. Both must be merged.
     pub fn in_terms_of(&self, other: &Self) -> Option<(f64, f64)> {
-        let factor = self.terms.first()?.1 / other.terms.first()?.1;
-        let matches = |(a, b): (&(usize, f64), &(usize, f64))| {
-            a.0 == b.0 && (a.1 - factor * b.1).abs() <= 8.0 * f64::EPSILON * a.1.abs()
-        };
-        (self.terms.len() == other.terms.len() && self.terms.iter().zip(&other.terms).all(matches))
-            .then_some((factor, self.constant - factor * other.constant))
+        let (own, others) = (self.terms.first()?.1, other.terms.first()?.1);
+        let cross = |a: f64, b: f64| data::sum_of_products([[a, others], [-own, b]]);
+        let matches = |(a, b): (&(usize, f64), &(usize, f64))| a.0 == b.0 && cross(a.1, b.1) == 0.0;
+        let is_parallel = (own * others).is_normal()
+            && self.terms.len() == other.terms.len()
+            && self.terms.iter().zip(&other.terms).all(matches);
+        let offset = Double::product(self.constant, others) - Double::product(own, other.constant);
+        is_parallel.then_some((own / others, offset.high / others))
     }
 }
 

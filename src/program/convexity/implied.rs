@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::program::arithmetic::interval;
 use crate::program::range::Ranges;
-use crate::program::{Bounds, Id, Node, Program, Row, SparseRow, Tape};
+use crate::program::{Binary, Bounds, Id, Node, Program, Row, SparseRow, Tape};
 
 /// Enough for a flow that sums flows that sum others.
 const ROUNDS: usize = 3;
@@ -14,10 +15,20 @@ impl Program {
         bounds.iter().find(|bounds| bounds.is_point())?;
         let source = &self.graph;
         let (mut graph, mut copies) = (source.sibling(), vec![Id::default(); source.len()]);
+        let ranges = self.ranges(bounds);
         for id in source.reachable(&self.outputs()) {
-            copies[id.index()] = match self.bounds_of(id, bounds) {
-                fixed if fixed.is_point() => graph.constant(fixed.lower),
-                _ => graph.copy(source, id, |operand| copies[operand.index()]),
+            let copy = |operand: Id| copies[operand.index()];
+            let is_zero = |operand: Id| graph.as_constant(copy(operand)) == Some(0.0);
+            copies[id.index()] = match (self.bounds_of(id, bounds), &source[id]) {
+                (fixed, _) if fixed.is_point() => graph.constant(fixed.lower),
+                // A factor of zero must not take the other factor's domain out of the program.
+                (_, &Node::Binary(Binary::Multiply, [a, b]))
+                    if is_zero(a) && !ranges.is_total(b) || is_zero(b) && !ranges.is_total(a) =>
+                {
+                    graph.site = source.site_of(id);
+                    graph.insert(Node::Binary(Binary::Multiply, [copy(a), copy(b)]))
+                }
+                _ => graph.copy(source, id, copy),
             };
         }
         let row = |row: &Row| Row { body: copies[row.body.index()], ..*row };
@@ -46,20 +57,24 @@ impl Program {
             let (constants, gradients) = (tape.outputs(&at), tape.gradients(&at, &sweeps));
             for _ in 0..ROUNDS {
                 for (row, limits, &constant) in itertools::izip!(&gradients, &limits, &constants) {
-                    tighten(&row.slopes, limits.from(constant), &mut bounds);
+                    tighten(&row.slopes, *limits - Bounds::point(constant), &mut bounds);
                 }
             }
         }
-        let mut bodies: FxHashMap<Id, Bounds> = bodies.into_iter().zip(limits).collect();
-        for (body, limits) in bodies.clone() {
+        let mut known: FxHashMap<Id, Bounds> = FxHashMap::default();
+        let mut note = |id: Id, limits: Bounds| {
+            known.entry(id).and_modify(|all| *all = all.intersect(limits)).or_insert(limits);
+        };
+        for (body, limits) in bodies.into_iter().zip(limits) {
+            note(body, limits);
             if let Node::Sum(constant, terms) = &self.graph[body]
                 && let [(weight, term)] = terms[..]
             {
-                bodies.insert(term, limits.from(constant.0).divided_by(weight.0));
+                note(term, interval::quotient(limits - Bounds::point(constant.0), weight.0));
             }
         }
         self.graph.ranges(|id| {
-            self.bounds_of(id, &bounds).intersect(bodies.get(&id).copied().unwrap_or(Bounds::FREE))
+            self.bounds_of(id, &bounds).intersect(known.get(&id).copied().unwrap_or(Bounds::FREE))
         })
     }
 }
@@ -68,19 +83,19 @@ impl Program {
 fn tighten(row: &SparseRow, limits: Bounds, bounds: &mut [Bounds]) {
     for (sign, limit) in [(1.0, limits.upper), (-1.0, -limits.lower)] {
         // The row now reads: the sum of sign * slope * x is at most `limit`.
-        let least = |&(j, slope): &(usize, f64), bounds: &[Bounds]| match sign * slope {
-            0.0 => 0.0,
-            slope if slope > 0.0 => slope * bounds[j].lower,
-            slope => slope * bounds[j].upper,
-        };
-        let terms: Vec<f64> = row.iter().map(|entry| least(entry, bounds)).collect();
+        if !limit.is_finite() {
+            continue;
+        }
+        let least = |&(j, slope): &(usize, f64)| (bounds[j] * (sign * slope)).lower;
+        let terms: Vec<f64> = row.iter().map(least).collect();
         let open = terms.iter().filter(|term| term.is_infinite()).count();
-        let total: f64 = terms.iter().filter(|term| term.is_finite()).sum();
+        let finite = terms.iter().filter(|term| term.is_finite());
+        let room = finite.fold(Bounds::point(limit), |room, &term| room - Bounds::point(term));
         for (&(j, slope), own) in row.iter().zip(terms) {
-            if slope != 0.0 && limit.is_finite() && open == usize::from(own.is_infinite()) {
-                let others = if own.is_finite() { total - own } else { total };
+            if slope != 0.0 && open == usize::from(own.is_infinite()) {
+                let room = if own.is_finite() { room + Bounds::point(own) } else { room };
                 let left =
-                    Bounds { upper: limit - others, ..Bounds::FREE }.divided_by(sign * slope);
+                    interval::quotient(Bounds { upper: room.upper, ..Bounds::FREE }, sign * slope);
                 let tighter = bounds[j].intersect(left);
                 if tighter.lower <= tighter.upper {
                     bounds[j] = tighter;

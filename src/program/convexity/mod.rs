@@ -58,7 +58,21 @@ impl Analysis {
 impl Program {
     /// `bounds` are those of the variables and `limits` those of the rows, after any presolve.
     pub fn analyse(&self, bounds: &[Bounds], limits: &[Bounds]) -> Analysis {
-        let stated = Prover::new(self, self.ranges(bounds)).prove(bounds, limits);
+        self.prove(bounds, limits, |program| Some(program.objective))
+    }
+
+    /// The same proof for the feasible set alone. The cone program's objective is zero.
+    pub fn analyse_rows(&self, bounds: &[Bounds], limits: &[Bounds]) -> Analysis {
+        self.prove(bounds, limits, |_| None)
+    }
+
+    fn prove(
+        &self,
+        bounds: &[Bounds],
+        limits: &[Bounds],
+        objective: fn(&Self) -> Option<Id>,
+    ) -> Analysis {
+        let stated = Prover::new(self, self.ranges(bounds)).prove(objective(self), bounds, limits);
         let is_fixed = |bounds: &Bounds| bounds.is_point();
         if stated.is_convex() || self.rows.is_empty() && !bounds.iter().any(is_fixed) {
             return stated;
@@ -67,11 +81,7 @@ impl Program {
         let narrowed = self.with_constants(bounds);
         let program = narrowed.as_ref().unwrap_or(self);
         let implied = Prover::new(program, program.implied_ranges(bounds, limits));
-        Analysis { tangents_hold: false, ..implied.prove(bounds, limits) }
-    }
-
-    pub(super) fn ranges(&self, bounds: &[Bounds]) -> super::range::Ranges {
-        self.graph.ranges(|id| self.bounds_of(id, bounds))
+        Analysis { tangents_hold: false, ..implied.prove(objective(program), bounds, limits) }
     }
 
     /// For each row, whether it is affine in the variables and the families' columns.
@@ -100,17 +110,5 @@ impl Program {
             .filter(|id| is_sum(id) && affine[id.index()])
             .unique()
             .collect()
-    }
-
-    /// The values that the objective can take within the bounds of the variables.
-    pub fn objective_range(&self, bounds: &[Bounds]) -> Bounds {
-        self.ranges(bounds)[self.objective]
-    }
-
-    fn bounds_of(&self, id: Id, bounds: &[Bounds]) -> Bounds {
-        match self.graph[id] {
-            Node::Variable(number) => bounds[number as usize],
-            _ => Bounds::FREE,
-        }
     }
 }

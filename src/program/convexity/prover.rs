@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Analysis, Class, Cone, ConeProgram, Linear, Obstacle, Owner, Terms};
+use crate::program::arithmetic::interval;
 use crate::program::range::Ranges;
 use crate::program::{Binary, Bounds, Graph, Id, Node, Program, Unary};
 
@@ -79,16 +80,22 @@ impl<'a> Prover<'a> {
         }
     }
 
-    pub(super) fn prove(mut self, bounds: &[Bounds], limits: &[Bounds]) -> Analysis {
-        let outcome = self.objective().and_then(|()| self.constraints(limits));
+    pub(super) fn prove(
+        mut self,
+        objective: Option<Id>,
+        bounds: &[Bounds],
+        limits: &[Bounds],
+    ) -> Analysis {
+        let outcome = objective.map_or(Ok(()), |objective| self.objective(objective));
+        let outcome = outcome.and_then(|()| self.constraints(limits));
         for (j, &bounds) in bounds.iter().enumerate() {
             self.confine(Linear::column(j), bounds, |sign| Owner::Bound(j, sign));
         }
         self.define_named();
-        let is_affine = |id: &Id| self.is_affine(*id);
+        let mut outputs = self.program.rows.iter().map(|row| row.body).chain(objective);
         let class = match () {
             _ if outcome.is_err() => Class::NotKnownConvex,
-            _ if self.program.outputs().iter().all(is_affine) => Class::Linear,
+            _ if outputs.all(|id| self.is_affine(id)) => Class::Linear,
             _ if self.coneless.is_some() => Class::Convex,
             _ if self.cones.blocks.iter().all(|block| block.rows.len() == 1) => Class::Quadratic,
             _ => Class::Conic,
@@ -102,8 +109,9 @@ impl<'a> Prover<'a> {
         Obstacle { output: self.output, site: self.graph.site_of(id), reason }
     }
 
-    fn objective(&mut self) -> Proved<()> {
-        let mut terms = self.terms(1.0, self.program.objective);
+    fn objective(&mut self, objective: Id) -> Proved<()> {
+        let mut terms = self.terms(1.0, objective);
+        self.open_for_products(&mut terms);
         self.quadratic_objective(&mut terms)?;
         self.cones.objective = self.terms_above(terms)?.merged();
         Ok(())
@@ -119,12 +127,15 @@ impl<'a> Prover<'a> {
                 self.confine(body, limits, |sign| Owner::Row(r, sign));
                 continue;
             }
-            let sides = [(-1.0, limits.upper), (1.0, limits.lower)];
-            for (sign, limit) in sides.into_iter().filter(|side| side.1.is_finite()) {
-                // A limit that the function can never pass asks nothing of its shape.
-                let range = self.ranges[row.body];
-                let is_idle = if sign > 0.0 { range.lower >= limit } else { range.upper <= limit };
-                if is_idle && limits.upper.is_finite() && limits.lower.is_finite() {
+            // A limit that the function can never pass asks nothing of its shape. But if both are
+            // such, only the proof of one shows that the function's domain is convex.
+            let range = self.ranges[row.body];
+            let mut is_idle = [range.upper <= limits.upper, range.lower >= limits.lower];
+            is_idle[0] &= !is_idle[1] || self.ranges.is_total(row.body);
+            let sides = [(-1.0, limits.upper, is_idle[0]), (1.0, limits.lower, is_idle[1])];
+            for (sign, limit, is_idle) in sides.into_iter().filter(|side| side.1.is_finite()) {
+                if is_idle && interval::is_bounded(limits) {
+                    self.tangents_hold = false;
                     continue;
                 }
                 let mut terms = self.terms(-sign, row.body);
@@ -138,7 +149,8 @@ impl<'a> Prover<'a> {
         Ok(())
     }
 
-    fn at_most_zero(&mut self, terms: Terms, owner: Owner) -> Proved<()> {
+    fn at_most_zero(&mut self, mut terms: Terms, owner: Owner) -> Proved<()> {
+        self.open_for_products(&mut terms);
         if terms.others.is_empty() {
             let is_convex_function = self.quadratic_row(terms, owner)?;
             self.tangents_hold &= is_convex_function;
@@ -238,7 +250,8 @@ impl<'a> Prover<'a> {
     fn by_rule(&mut self, id: Id, side: Side) -> Proved<Linear> {
         match self.graph[id] {
             Node::Sum(..) => {
-                let terms = self.terms(side.sign(), id);
+                let mut terms = self.terms(side.sign(), id);
+                self.open_for_products(&mut terms);
                 Ok(self.terms_above(terms)?.times(side.sign()))
             }
             Node::Max(ref operands) => self.maximum(id, operands, side),

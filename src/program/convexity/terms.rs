@@ -1,6 +1,7 @@
 //! Sums written out: affine expressions in columns, and the terms of the others.
 
 use super::{Linear, Prover};
+use crate::program::arithmetic::data;
 use crate::program::{Binary, Graph, Id, Node, Unary};
 
 /// An affine expression that takes more steps than this to write out, and is used twice, gets a column.
@@ -58,6 +59,28 @@ impl Prover<'_> {
         let mut linear = Linear::default();
         self.add_affine(&mut linear, vec![(1.0, id)]);
         linear.merged()
+    }
+
+    /// The same, unless a term of the node would be lost in the rounding of a larger one.
+    pub fn faithful(&mut self, id: Id) -> Option<Linear> {
+        let mut linear = Linear::default();
+        self.add_affine(&mut linear, vec![(1.0, id)]);
+        linear.terms.sort_by_key(|term| term.0);
+        let loses = |like: &[(usize, f64)]| {
+            let rounding = f64::EPSILON * like.iter().map(|term| term.1).sum::<f64>().abs();
+            like.iter().any(|term| rounding > data::NEGLIGIBLE * term.1.abs())
+        };
+        (!linear.terms.chunk_by(|a, b| a.0 == b.0).any(loses)).then(|| linear.merged())
+    }
+
+    /// Writes out the named sums among the terms.
+    pub fn open_sums(&mut self, terms: &mut Terms) {
+        for (weight, term) in std::mem::take(&mut terms.others) {
+            let inner = self.terms(weight, term);
+            terms.linear.add(1.0, &inner.linear);
+            terms.products.extend(inner.products);
+            terms.others.extend(inner.others);
+        }
     }
 
     pub(super) fn add_affine(&mut self, linear: &mut Linear, mut pending: Vec<(f64, Id)>) {
