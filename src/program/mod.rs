@@ -4,7 +4,6 @@
 //! its columns are never stored. Each sum over it is one template node, which [`Program::restrict`]
 //! expands for the columns in hand and [`Pricer`] evaluates in bulk for all the others.
 
-mod arithmetic;
 mod atoms;
 mod convexity;
 mod derivatives;

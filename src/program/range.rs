@@ -1,6 +1,6 @@
 //! An interval for every node that holds its value wherever it is defined, from the bounds.
 
-use super::arithmetic::{data, interval};
+use super::convexity::arithmetic::{data, interval};
 use super::{Binary, Bounds, Graph, Id, Node, Program, Unary};
 
 /// The most choices of one operand from each `max` of a sum that are tried for its sign.
@@ -224,5 +224,31 @@ impl Graph {
             parts.push([weight, least_end(weight, ranges[like[0].0.index()])]);
         }
         data::sum_of_products(parts)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::program::{Class, Row, Variable};
+
+    #[test]
+    fn the_rows_can_be_enclosed_and_proved_without_the_objective() {
+        // Minimise x y subject to x^2 - y <= 0.
+        let mut graph = Graph::default();
+        let (x, y) = (graph.variable(0), graph.variable(1));
+        let [objective, square] = [y, x].map(|other| graph.binary(Binary::Multiply, x, other));
+        let body = graph.sum(0.0, [(1.0, square), (-1.0, y)]);
+        let limits = Bounds { upper: 0.0, ..Bounds::FREE };
+        let bounds = [Bounds { lower: -1.0, upper: 2.0 }, Bounds { lower: 3.0, upper: 5.0 }];
+        let variables = bounds.map(|bounds| Variable { bounds, start: None }).to_vec();
+        let rows = vec![Row { body, bounds: limits }];
+        let program = Program::new(graph, variables, Vec::new(), objective, rows, Vec::new());
+        assert_eq!(
+            program.output_ranges(&bounds),
+            [Bounds { lower: -5.0, upper: 10.0 }, Bounds { lower: -5.0, upper: 1.0 }]
+        );
+        assert_eq!(program.analyse(&bounds, &[limits]).class, Class::NotKnownConvex);
+        assert_eq!(program.analyse_rows(&bounds, &[limits]).class, Class::Conic);
     }
 }

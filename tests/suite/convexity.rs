@@ -2,27 +2,55 @@
 
 use std::f64::consts::{E, LN_2, SQRT_2};
 
-use commonlines::{Algorithm, Status};
+use commonlines::{Algorithm, Formulation, Options, Run, Status};
 
 use crate::support::*;
+
+mod chords;
+mod rounding;
+mod univariate;
 
 /// Each model must be proved convex, go to Clarabel whole, and reach the optimum derived beside it.
 #[track_caller]
 fn assert_conic(cases: &[(f64, &str)]) {
+    assert_proved(Algorithm::Conic, cases);
+}
+
+#[track_caller]
+fn assert_proved(algorithm: Algorithm, cases: &[(f64, &str)]) {
     let miss = |&(expected, model): &(f64, &str)| {
         let run = run_model(model);
         let is_right = (run.status, run.convex, run.algorithm)
-            == (Status::Optimal, true, Algorithm::Conic)
+            == (Status::Optimal, true, algorithm)
             && (run.objective - expected).abs() <= 1e-7 * expected.abs().max(1.0);
         (!is_right).then(|| {
             format!(
-                "{model}\n  {} by {} at {}, not {expected}",
-                run.status, run.algorithm, run.objective
+                "{model}\n  {} by {} at {}, not {expected}; convex: {}",
+                run.status, run.algorithm, run.objective, run.convex
             )
         })
     };
     let misses: Vec<String> = cases.iter().filter_map(miss).collect();
     assert!(misses.is_empty(), "{}", misses.join("\n"));
+}
+
+/// `None` if the model cannot be evaluated.
+fn unsolved(model: &str) -> Option<Run> {
+    let mut options = Options::default();
+    options.time_limit = Some(std::time::Duration::ZERO);
+    Formulation::parse("model", model).and_then(|model| model.run(&options)).ok()
+}
+
+#[track_caller]
+fn assert_verdict(convex: bool, models: &[impl AsRef<str>]) {
+    let is_wrong = |model: &&str| unsolved(model).is_none_or(|run| run.convex != convex);
+    let wrong: Vec<&str> = models.iter().map(AsRef::as_ref).filter(is_wrong).collect();
+    assert!(wrong.is_empty(), "`convex` should be {convex}:\n{}", wrong.join("\n"));
+}
+
+/// Models that minimise each function of `x` within the bounds beside it.
+fn of_x(cases: &[(&str, &str)]) -> Vec<String> {
+    cases.iter().map(|(bounds, body)| format!("var x {bounds}; minimize z: {body};")).collect()
 }
 
 #[test]
@@ -95,8 +123,102 @@ fn products_of_powers_are_recognised() {
         // Two equal roads with the Bureau of Public Roads' delay, where only the rows keep a flow positive.
         (2.3, "var h {1..2} >= 0; var y {1..2}; minimize z: sum {i in 1..2} y[i] * (1 + 0.15 * y[i]^4);
                a {i in 1..2}: y[i] = h[i]; b: h[1] + h[2] = 2;"),
+        (0.5, "var x >= 1; minimize z: x^2 / (1 + x);"),
         (-4.0 / 27.0, "var x; minimize z: x^1.5 - x;"),
     ]);
+}
+
+#[test]
+fn a_cone_is_recognised_when_its_sum_stands_elsewhere_too() {
+    assert_conic(&[
+        // The nearest point of the line to the origin is (1, 1).
+        (
+            2.0 * SQRT_2,
+            "var x; var y; var t >= 0; var s = x^2 + y^2; minimize z: sqrt(s) + t;
+             a: x + y = 2; b: s <= t^2;",
+        ),
+    ]);
+}
+
+#[test]
+fn perspectives_have_the_shape_and_the_cones_of_their_functions() {
+    assert_conic(&[
+        // At x = y log(2) what is left is (2 - 2 log(2)) y + 4 / y.
+        (
+            4.0 * (2.0 - 2.0 * LN_2).sqrt(),
+            "var x; var y >= 0.1, <= 10; minimize z: y * exp(x / y) - 2 * x + 4 / y;",
+        ),
+        // Two equal channels share the band and the power equally.
+        (
+            2.0 * LN_2,
+            "var b {1..2} >= 0; var p {1..2} >= 0; maximize z: sum {i in 1..2} b[i] * log(1 + p[i] / b[i]);
+             band: b[1] + b[2] = 2; power: p[1] + p[2] = 2;",
+        ),
+        // It rises with y, and is least at x = 0.
+        (3.0 * LN_2, "var x; var y >= 3; minimize z: y * log(exp(x / y) + exp(-x / y));"),
+        (2.0 * E, "var x >= 4; var y >= 1, <= 2; minimize z: y * exp(x / (2 * y));"),
+    ]);
+    // A flow times its delay, which falls as the capacity rises.
+    assert_proved(
+        Algorithm::Linearise,
+        &[(2.0 * E, "var x >= 2; var c >= 1, <= 2; minimize z: x * exp(x / c);")],
+    );
+    let of = |body: &str| {
+        format!("var x >= 1, <= 2; var y >= 1, <= 2; var u >= 1, <= 2; minimize z: {body};")
+    };
+    let bodies =
+        ["u * exp(x / y)", "y * exp(x / y + u)", "(y + 1) * exp(x / y)", "y * log(1 + x / y)"];
+    assert_verdict(false, &bodies.map(of));
+    assert_verdict(false, &["var x; var y >= -2, <= -1; minimize z: y * exp(x / y);"]);
+}
+
+#[test]
+fn power_means_are_concave() {
+    let of = |body: &str| format!("var a >= 0; var b >= 0; maximize z: {body}; c: a + b <= 2;");
+    assert_conic(&[
+        // By Cauchy and Schwarz, (1 + 4) (a + b).
+        (10.0, &of("(sqrt(a) + 2 * sqrt(b))^2")),
+        // The others are symmetric, so a = b = 1.
+        (2f64.powf(1.0 / 0.3), &of("(a^0.3 + b^0.3)^(1 / 0.3)")),
+        (3f64.powf(1.5), &of("(1 + sqrt(a) + sqrt(b))^1.5")),
+        (0.5, &of("1 / (1 / a + 1 / b)")),
+        (0.5f64.sqrt(), &of("(a^(-2) + b^(-2))^(-0.5)")),
+    ]);
+    let bodies = ["(sqrt(a) + sqrt(b))^2.001", "(sqrt(a) - sqrt(b))^2", "(1 / a + 1 / b)^(-1.001)"];
+    assert_verdict(false, &bodies.map(of));
+}
+
+#[test]
+fn a_max_is_removed_from_under_any_monotone_function() {
+    let spread = "var x {1..3}; var most = max {i in 1..3} x[i]; var least = min {i in 1..3} x[i];
+                  var miss = (x[1] - 4)^2 + (x[2] - 4)^2 + x[3]^2;";
+    assert_conic(&[
+        // A spread of d leaves a miss of (4 - d)^2 * 2 / 3. With d^2 the sum is least at d = 1.6.
+        (6.4, &format!("{spread} minimize z: (most - least)^2 + miss;")),
+        // With 2 d^3 / 9 it is least at d = 2.
+        (40.0 / 9.0, &format!("{spread} minimize z: 2 * (most - least)^3 / 9 + miss;")),
+        // The greatest is d / 3 above the mean.
+        (
+            6.4,
+            &format!(
+                "{spread} minimize z: 9 * (most - sum {{i in 1..3}} x[i] / 3)^2 + miss;
+                       same: x[1] = x[2];"
+            ),
+        ),
+        (1.0, "var x >= 0; var y >= 0; minimize z: 1 / min(x, y); a: x + y <= 2;"),
+        (1f64.cosh(), "var x; var y; minimize z: cosh(max(abs(x), abs(y))); a: x + y = 2;"),
+        // The bounds settle these, so no `max` is left to have the wrong shape.
+        (3.0, "var x >= 0, <= 3; maximize z: abs(x);"),
+        (1.0, "var x >= 1, <= 2; var y >= 2, <= 3; minimize z: min(x, y);"),
+    ]);
+    // Without a bound on its replacement, the angle could pass the pole.
+    let ramps =
+        "var x >= 0, <= 1.5; var y >= 0, <= 1.5; minimize z: tan(max(x, y)); a: x + 2 * y = 3;";
+    assert_proved(Algorithm::Linearise, &[(1f64.tan(), ramps)]);
+    let of = |body: &str| format!("var x >= -1, <= 1; var y >= -1, <= 1; minimize z: {body};");
+    let bodies =
+        ["max(x, y)^2", "max(x, y)^3", "tan(max(x, y))", "(max(x, y) - min(x, y) - 0.001)^2"];
+    assert_verdict(false, &bodies.map(of));
 }
 
 #[test]
@@ -137,7 +259,8 @@ fn what_is_not_convex_is_never_called_so() {
         "var x >= 1, <= 2; minimize z: sqrt(x^2 - 1);",
         "var x >= -2, <= 2; minimize z: (x^2 - 1)^2;",
         "var x >= -2, <= 2; minimize z: log(1 + x^2);",
-        "var x >= -2, <= 2; minimize z: (x^2 + 1)^0.4;",
+        // Its second derivative has the sign of 5 - x^2.
+        "var x >= -3, <= 3; minimize z: (x^2 + 1)^0.4;",
         "var x; var y; minimize z: x; a: x^2 + y^2 = 1;",
         "var x; var t; minimize z: (t - 0.1)^2 + (x - 1)^2; a: x^2 <= t^2;",
         "var x >= 1, <= 2; var y >= 1, <= 2; minimize z: x / y;",
@@ -150,62 +273,6 @@ fn what_is_not_convex_is_never_called_so() {
     ] {
         assert!(!run_model(model).convex, "{model}");
     }
-}
-
-/// Whatever the rules call convex must lie under its chords, by the engine's plain evaluation.
-#[test]
-fn random_expressions_that_are_proved_convex_lie_under_their_chords() {
-    fn expression(random: &mut fastrand::Rng, depth: u32) -> String {
-        if depth == 0 {
-            return ["x", "y", "(x - y)", "(3 - x)", "(2*y + 1)", "(x - 1)"][random.usize(..6)]
-                .into();
-        }
-        let shallower = random.u32(..depth);
-        let (a, b) = (expression(random, depth - 1), expression(random, shallower));
-        let power = ["2", "3", "4", "0.5", "1.5", "-1", "-2", "-0.5"][random.usize(..8)];
-        let forms = [
-            format!("({a} + {b})"),
-            format!("({a} - {b})"),
-            format!("({a} * {b})"),
-            format!("({a} / {b})"),
-            format!("({a}^({power}))"),
-            format!("(-{a})"),
-            format!("exp({a})"),
-            format!("log({a})"),
-            format!("sqrt({a}^2 + {b}^2)"),
-            format!("max({a}, {b})"),
-            format!("abs({a})"),
-            format!("({a} * log({a} / {b}))"),
-        ];
-        forms[random.usize(..forms.len())].clone()
-    }
-    let (mut random, mut options) = (fastrand::Rng::with_seed(5), commonlines::Options::default());
-    options.time_limit = Some(std::time::Duration::ZERO);
-    let run = |text: String| {
-        commonlines::Formulation::parse("m", &text).and_then(|model| model.run(&options)).ok()
-    };
-    let mut chords = 0;
-    for case in 0..1500 {
-        let body = expression(&mut random, 1 + case % 3);
-        let model =
-            format!("var x >= 0, <= 2, := 1.3; var y >= 0, <= 2, := 0.6; minimize z: {body};");
-        if !run(model).is_some_and(|run| run.convex) {
-            continue;
-        }
-        let at = |[x, y]: [f64; 2]| {
-            run(format!("param x := {x}; param y := {y}; var u; minimize z: {body};"))
-                .map(|run| run.objective)
-        };
-        for _ in 0..3 {
-            let [a, b] = [(); 2].map(|()| [2.0 * random.f64(), 2.0 * random.f64()]);
-            if let (Some(left), Some(right)) = (at(a), at(b)) {
-                let middle = at([a[0].midpoint(b[0]), a[1].midpoint(b[1])]).expect(&body);
-                assert!(middle <= left.midpoint(right) + 1e-9 * (1.0 + middle.abs()), "{body}");
-                chords += 1;
-            }
-        }
-    }
-    assert!(chords > 500, "only {chords} chords were tried");
 }
 
 #[test]

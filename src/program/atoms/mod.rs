@@ -8,6 +8,7 @@ pub(super) mod exponential;
 mod maximum;
 mod monomial;
 mod norm;
+mod perspective;
 mod power;
 mod quadratic;
 mod supplied;

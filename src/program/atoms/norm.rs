@@ -1,7 +1,7 @@
 //! Norms: a root of a sum of powers, or of a quadratic that is never negative.
 //! With exponents below 1 the same formula is a power mean, which is concave.
 
-use crate::program::arithmetic::data;
+use crate::program::convexity::arithmetic::data;
 use crate::program::convexity::{Cone, Linear, Proved, Prover, Side};
 use crate::program::{Id, Node};
 

@@ -4,7 +4,7 @@
 //! It is convex if they are all negative, or if only one is positive and they sum to at least 1.
 
 use super::monomial::Monomial;
-use crate::program::arithmetic::data;
+use crate::program::convexity::arithmetic::data;
 use crate::program::convexity::{Cone, Linear, Owner, Proved, Prover, Side};
 use crate::program::{Id, Node, Unary};
 

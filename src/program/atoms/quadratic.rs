@@ -1,6 +1,6 @@
 //! Quadratics: sums of squares, and any other whose matrix is semidefinite.
 
-use crate::program::arithmetic::{data, interval};
+use crate::program::convexity::arithmetic::{data, interval};
 use crate::program::convexity::{Cone, Linear, Owner, Proved, Prover, Terms};
 use crate::program::matrix::{Form, SparseRow};
 use crate::program::{Id, Node};
@@ -253,14 +253,20 @@ impl Prover<'_> {
         // Under a root, a doubt in the constant is a gap of its square root in the domain. Far
         // from the origin, the last digit of the constant can hold a whole hyperbola.
         let constants = products.iter().map(|(weight, [a, b])| weight * a.constant * b.constant);
-        let gap = (data::DOUBT * constants.map(f64::abs).sum::<f64>()).sqrt();
+        let bearable = data::NEGLIGIBLE.powi(2) / constants.map(f64::abs).sum::<f64>();
         let is_centred = |product: &Product| {
             is_square(product) || product.1.iter().all(|factor| factor.constant == 0.0)
         };
-        let is_safe = gap <= data::NEGLIGIBLE || products.iter().all(is_centred);
-        let doubt = if is_safe { data::DOUBT } else { 0.0 };
-        let products: Vec<Product> =
-            products.into_iter().map(|(weight, pair)| (weight, pair.map(homogeneous))).collect();
+        let doubt =
+            if products.iter().all(is_centred) { data::DOUBT } else { data::DOUBT.min(bearable) };
+        let as_form = |(weight, pair): Product| {
+            let [a, b] = pair.map(homogeneous);
+            match b.in_terms_of(&a).filter(|_| a != b) {
+                Some((factor, _)) => (weight * factor, [a.clone(), a]),
+                None => (weight, [a, b]),
+            }
+        };
+        let products: Vec<Product> = products.into_iter().map(as_form).collect();
         let roots = split(&products, &mut Linear::default(), |_| true, doubt)?.into_roots()?;
         let restored = |root: Linear| {
             let (constants, terms): (SparseRow, SparseRow) =
@@ -268,5 +274,24 @@ impl Prover<'_> {
             Linear { constant: constants.iter().map(|term| term.1).sum(), terms }
         };
         Some(roots.into_iter().map(restored).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::program::{Binary, Bounds, Graph, Program, Variable};
+
+    #[test]
+    fn the_objective_keeps_a_square_that_a_penalty_would_round_away() {
+        // 1e20 (x - y)^2 + x^2.
+        let mut graph = Graph::default();
+        let (x, y) = (graph.variable(0), graph.variable(1));
+        let gap = graph.sum(0.0, [(1.0, x), (-1.0, y)]);
+        let [penalty, square] = [gap, x].map(|base| graph.binary(Binary::Multiply, base, base));
+        let objective = graph.sum(0.0, [(1e20, penalty), (1.0, square)]);
+        let variables = vec![Variable { bounds: Bounds::FREE, start: None }; 2];
+        let program = Program::new(graph, variables, Vec::new(), objective, Vec::new(), Vec::new());
+        let cones = program.analyse(&[Bounds::FREE; 2], &[]).cones.unwrap();
+        assert_eq!(cones.curvature, [(0, 0, 2.0), (2, 2, 2.0)]);
     }
 }

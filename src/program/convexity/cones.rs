@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::program::arithmetic::{Double, data};
+use crate::program::convexity::arithmetic::{Double, data};
 use crate::program::matrix::{SparseRow, dot};
 
 /// A constant plus a combination of columns.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::program::arithmetic::interval;
+use crate::program::convexity::arithmetic::interval;
 use crate::program::range::Ranges;
 use crate::program::{Binary, Bounds, Id, Node, Program, Row, SparseRow, Tape};
 

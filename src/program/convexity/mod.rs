@@ -2,12 +2,15 @@
 //!
 //! The proof is constructive. To show a function convex is to give a linear expression that cones
 //! keep above it, so a proof that succeeds has also written the program as a cone program.
-//! Each function that the rules know has its rule in [`super::atoms`].
+//! Each function that the rules know has its rule in [`super::atoms`]. Where those fail,
+//! [`univariate`] tries the second derivative.
 
+pub(super) mod arithmetic;
 mod cones;
 mod implied;
 mod prover;
 mod terms;
+mod univariate;
 
 pub use cones::{Block, Cone, ConeProgram, Linear, Owner};
 pub(super) use prover::{Proved, Prover, Side};

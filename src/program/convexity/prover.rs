@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Analysis, Class, Cone, ConeProgram, Linear, Obstacle, Owner, Terms};
-use crate::program::arithmetic::interval;
+use crate::program::convexity::arithmetic::interval;
 use crate::program::range::Ranges;
 use crate::program::{Binary, Bounds, Graph, Id, Node, Program, Unary};
 
@@ -47,7 +47,7 @@ pub struct Prover<'a> {
     columns: FxHashMap<Id, usize>,
     /// Named affine sums whose columns still lack their equations.
     undefined: Vec<Id>,
-    estimates: FxHashMap<(Id, Side), Linear>,
+    estimates: FxHashMap<(Id, Side), Proved<Linear>>,
     output: usize,
     depth: usize,
     /// The first part that is convex but has no cone.
@@ -110,11 +110,40 @@ impl<'a> Prover<'a> {
     }
 
     fn objective(&mut self, objective: Id) -> Proved<()> {
-        let mut terms = self.terms(1.0, objective);
-        self.open_for_products(&mut terms);
-        self.quadratic_objective(&mut terms)?;
-        self.cones.objective = self.terms_above(terms)?.merged();
+        let estimate = self.by_terms(1.0, objective, |prover, mut terms| {
+            prover.quadratic_objective(&mut terms)?;
+            prover.terms_above(terms)
+        });
+        self.cones.objective = estimate?.merged();
         Ok(())
+    }
+
+    /// Hands the terms of `weight` times a node to `rule`. If that fails, it tries again without the
+    /// terms that their derivatives show to be convex.
+    fn by_terms<T>(
+        &mut self,
+        weight: f64,
+        id: Id,
+        rule: impl Fn(&mut Self, Terms) -> Proved<T>,
+    ) -> Proved<T> {
+        let mut terms = self.terms(weight, id);
+        self.open_for_products(&mut terms);
+        let is_quadratic = terms.others.is_empty();
+        let refusal = match rule(self, terms) {
+            Err(refusal) if !is_quadratic && matches!(self.graph[id], Node::Sum(..)) => refusal,
+            outcome => return outcome,
+        };
+        let mut terms = self.terms(weight, id);
+        self.open_for_products(&mut terms);
+        if let Some(outcome) = self.without_groups(terms).and_then(|rest| rule(self, rest).ok()) {
+            return Ok(outcome);
+        }
+        // The curved terms may all be functions of one curved expression.
+        let Terms { mut linear, products, others } = self.terms(weight, id);
+        let products = products.into_iter().map(|(weight, _, product)| (weight, product));
+        let curved: Vec<(f64, Id)> = others.into_iter().chain(products).collect();
+        linear.add(1.0, &self.by_derivatives(&curved, Side::Above).ok_or(refusal)?);
+        rule(self, Terms { linear, ..Terms::default() })
     }
 
     fn constraints(&mut self, limits: &[Bounds]) -> Proved<()> {
@@ -138,9 +167,11 @@ impl<'a> Prover<'a> {
                     self.tangents_hold = false;
                     continue;
                 }
-                let mut terms = self.terms(-sign, row.body);
-                terms.linear.constant += sign * limit;
-                self.at_most_zero(terms, Owner::Row(r, sign)).map_err(|(id, reason)| {
+                let outcome = self.by_terms(-sign, row.body, |prover, mut terms| {
+                    terms.linear.constant += sign * limit;
+                    prover.at_most_zero(terms, Owner::Row(r, sign))
+                });
+                outcome.map_err(|(id, reason)| {
                     let hint = "; an equation is convex only if it is linear";
                     (id, if limits.is_point() { reason + hint } else { reason })
                 })?;
@@ -149,8 +180,7 @@ impl<'a> Prover<'a> {
         Ok(())
     }
 
-    fn at_most_zero(&mut self, mut terms: Terms, owner: Owner) -> Proved<()> {
-        self.open_for_products(&mut terms);
+    fn at_most_zero(&mut self, terms: Terms, owner: Owner) -> Proved<()> {
         if terms.others.is_empty() {
             let is_convex_function = self.quadratic_row(terms, owner)?;
             self.tangents_hold &= is_convex_function;
@@ -230,29 +260,51 @@ impl<'a> Prover<'a> {
         if self.is_affine(id) {
             return Ok(self.exact(id));
         } else if let Some(known) = self.estimates.get(&(id, side)) {
-            return Ok(known.clone());
+            return known.clone();
         } else if self.depth >= MAX_DEPTH {
             return Err((id, format!("it lies more than {MAX_DEPTH} functions deep")));
         }
         self.depth += 1;
-        let estimate = self.by_rule(id, side);
+        let estimate = self.by_rule(id, side).or_else(|refusal| match self.graph[id] {
+            Node::Sum(..) => Err(refusal),
+            _ => self.by_derivatives(&[(1.0, id)], side).ok_or(refusal),
+        });
         self.depth -= 1;
-        let mut estimate = estimate?;
-        if self.named[id.index()] {
+        let estimate = estimate.map(|estimate| {
+            if !self.named[id.index()] {
+                return estimate;
+            }
             let name = self.cones.add_column();
             self.cones.define(Cone::Zero, [estimate.plus(-1.0, &name)]);
-            estimate = name;
-        }
+            name
+        });
         self.estimates.insert((id, side), estimate.clone());
-        Ok(estimate)
+        estimate
+    }
+
+    /// Whether an estimate from this side has been sought, and not found.
+    pub(super) fn is_refused(&self, id: Id, side: Side) -> bool {
+        self.estimates.get(&(id, side)).is_some_and(Result::is_err)
+    }
+
+    /// An estimate of another program's objective, with its cones if every part has one.
+    pub fn prove_apart(
+        &self,
+        program: &Program,
+        bounds: &[Bounds],
+        side: Side,
+    ) -> Option<(Linear, Option<ConeProgram>)> {
+        let mut prover =
+            Prover { depth: self.depth, ..Prover::new(program, program.ranges(bounds)) };
+        let estimate = prover.estimate(program.objective, side).ok()?;
+        prover.define_named();
+        Some((estimate, prover.coneless.is_none().then_some(prover.cones)))
     }
 
     fn by_rule(&mut self, id: Id, side: Side) -> Proved<Linear> {
         match self.graph[id] {
             Node::Sum(..) => {
-                let mut terms = self.terms(side.sign(), id);
-                self.open_for_products(&mut terms);
-                Ok(self.terms_above(terms)?.times(side.sign()))
+                Ok(self.by_terms(side.sign(), id, Self::terms_above)?.times(side.sign()))
             }
             Node::Max(ref operands) => self.maximum(id, operands, side),
             Node::Unary(Unary::Exp, operand) => self.exponential(id, &[(1.0, operand)], side),
@@ -267,15 +319,20 @@ impl<'a> Prover<'a> {
                 self.entropy(id, mass, Some(prior), side)
             }
             Node::Unary(Unary::Supplied(curve), operand) => self.supplied(id, curve, operand, side),
+            Node::Binary(Binary::Multiply, factors) => {
+                self.perspective(factors, side).map_or_else(|| self.power_product(id, side), Ok)
+            }
             Node::Unary(Unary::Reciprocal | Unary::Power(_) | Unary::Sqrt, _)
-            | Node::Binary(Binary::Multiply | Binary::Divide, _) => self.power_product(id, side),
+            | Node::Binary(Binary::Divide, _) => self.power_product(id, side),
             Node::Total(..) => {
                 let reason = "each variable over subsets is multiplied here by an expression in \
                               other variables, and such a product is neither convex nor concave";
                 Err((id, reason.into()))
             }
             Node::Binary(Binary::Gate, _) => {
-                Err((id, "no rule covers a condition on the variables".into()))
+                let reason = "a condition on the variables is covered only in a function of one \
+                              expression, whose pieces meet in value and bend the same way";
+                Err((id, reason.into()))
             }
             _ => Err((id, format!("no rule shows this function to be {}", side.shape()))),
         }

@@ -1,7 +1,7 @@
 //! Sums written out: affine expressions in columns, and the terms of the others.
 
 use super::{Linear, Prover};
-use crate::program::arithmetic::data;
+use crate::program::convexity::arithmetic::data;
 use crate::program::{Binary, Graph, Id, Node, Unary};
 
 /// An affine expression that takes more steps than this to write out, and is used twice, gets a column.
@@ -98,27 +98,41 @@ impl Prover<'_> {
         }
     }
 
-    /// The terms of `weight` times a node. Sums inside it that have a name stay whole.
+    /// The two factors, if the node is a product or a square of affine expressions.
+    pub(super) fn as_product(&self, id: Id) -> Option<[Id; 2]> {
+        let factors = match self.graph[id] {
+            Node::Unary(Unary::Power(power), base) if power == 2.0 => [base, base],
+            Node::Binary(Binary::Multiply, factors) => factors,
+            _ => return None,
+        };
+        factors.iter().all(|&factor| self.is_affine(factor)).then_some(factors)
+    }
+
+    /// Whether a sum has a name, or is the two branches of an `if`, which are convex only together.
+    fn stays_whole(&self, sum: Id) -> bool {
+        let is_branch = |term: Id| {
+            use {Binary::Gate, Binary::Less, Unary::Not};
+            matches!(self.graph[term], Node::Binary(Gate | Less, _) | Node::Unary(Not, _))
+        };
+        self.named[sum.index()] || self.graph[sum].operands().all(is_branch)
+    }
+
+    /// The terms of `weight` times a node.
     pub fn terms(&mut self, weight: f64, root: Id) -> Terms {
         let (mut found, mut affine, mut pending) =
             (Terms::default(), Vec::new(), vec![(weight, root)]);
         while let Some((weight, id)) = pending.pop() {
             match &self.graph[id] {
                 _ if self.is_affine(id) => affine.push((weight, id)),
-                Node::Sum(constant, terms) if id == root || !self.named[id.index()] => {
+                Node::Sum(constant, terms) if id == root || !self.stays_whole(id) => {
                     found.linear.constant += weight * constant.0;
                     pending
                         .extend(terms.iter().rev().map(|&(inner, term)| (weight * inner.0, term)));
                 }
-                &Node::Unary(Unary::Power(power), base) if power == 2.0 && self.is_affine(base) => {
-                    found.products.push((weight, [base, base], id));
-                }
-                &Node::Binary(Binary::Multiply, [a, b])
-                    if self.is_affine(a) && self.is_affine(b) =>
-                {
-                    found.products.push((weight, [a, b], id));
-                }
-                _ => found.others.push((weight, id)),
+                _ => match self.as_product(id) {
+                    Some(factors) => found.products.push((weight, factors, id)),
+                    None => found.others.push((weight, id)),
+                },
             }
         }
         self.add_affine(&mut found.linear, affine);

@@ -6,8 +6,8 @@
 
 mod factor;
 
-use super::{Ldl, SparseRow, Symmetric, largest};
-use crate::program::arithmetic::{Double, data};
+use super::{Ldl, SparseRow, Symmetric};
+use crate::program::convexity::arithmetic::{Double, data};
 use factor::Factor;
 
 /// The relative doubt in a coefficient that was not rounded. No factorisation can prove a singular
@@ -20,6 +20,28 @@ const FLAT_GROWTH: f64 = 1.25;
 
 /// A weight and two combinations of variables, each in order and without repeats.
 pub type Product<'a> = (f64, [&'a [(usize, f64)]; 2]);
+
+/// The variables that both combinations hold, each with the product of its two coefficients.
+fn shared<'a>(a: &'a [(usize, f64)], b: &'a [(usize, f64)]) -> impl Iterator<Item = (usize, f64)> {
+    a.iter().filter_map(move |&(j, value)| {
+        Some((j, value * b[b.binary_search_by_key(&j, |entry| entry.0).ok()?].1))
+    })
+}
+
+/// The relative doubt in each entry that a product adds to the matrix, and in its weight.
+///
+/// The square of a sum stays a square whatever its coefficients are, so its entries cannot err
+/// independently. If it is added it needs no doubt, and if it is subtracted, only in its weight.
+fn doubts_in(&(weight, [a, b]): &Product, doubt: f64) -> [f64; 2] {
+    let least = LEAST_DOUBT.min(doubt);
+    let mut numbers = a.iter().chain(b).map(|entry| entry.1).chain([weight]);
+    match (a.len() > 1 && a == b, numbers.any(data::is_rounded)) {
+        (true, _) if weight >= 0.0 => [0.0, 0.0],
+        (true, true) => [least, doubt],
+        (false, true) => [doubt, 0.0],
+        (_, false) => [least, 0.0],
+    }
+}
 
 pub struct Form {
     /// The variables that occur, ascending, and the form's matrix over them.
@@ -38,7 +60,8 @@ pub struct Form {
 }
 
 impl Form {
-    /// The sum of these products. `doubt` is the relative doubt in one that has a rounded number.
+    /// The sum of these products. `doubt` is the relative doubt in one that has a rounded number,
+    /// and the most that any has.
     pub fn new(products: &[Product], doubt: f64) -> Self {
         let entries = products.iter().flat_map(|(_, [a, b])| a.iter().chain(*b));
         let mut variables: Vec<usize> = entries.map(|entry| entry.0).collect();
@@ -60,10 +83,10 @@ impl Form {
         let placed: SparseRow = factors.flatten().map(place).collect();
         let mut rest = &placed[..];
         let mut take = |factor: &[_]| rest.split_off(..factor.len()).unwrap_or_default();
-        let products: Vec<Product> =
+        let mut products: Vec<Product> =
             products.iter().map(|&(weight, pair)| (weight, pair.map(&mut take))).collect();
+        form.bound_errors(&mut products, doubt);
         form.multiply_out(&products);
-        form.bound_errors(&products, doubt);
         form
     }
 
@@ -92,7 +115,6 @@ impl Form {
                         matrix.rows.push(i);
                     }
                     sums[i] = sums[i] + factor * value.into();
-                    self.sizes[j] += if i == j { (factor.high * value).abs() } else { 0.0 };
                 }
             }
             matrix.rows[first..].sort_unstable();
@@ -107,36 +129,36 @@ impl Form {
 
     /// A symmetric error E is at most the diagonal matrix of the sums over j of |E_ij| s_i / s_j,
     /// for any positive s. Here s holds the roots of `sizes`.
-    fn bound_errors(&mut self, products: &[Product], doubt: f64) {
+    fn bound_errors(&mut self, products: &mut [Product], doubt: f64) {
+        for &(weight, [a, b]) in products.iter() {
+            shared(a, b).for_each(|(j, product)| self.sizes[j] += (weight * product).abs());
+        }
         let scales: Vec<f64> = self.sizes.iter().map(|size| size.sqrt()).collect();
         let scaled = |&(j, value): &(usize, f64)| value.abs() / scales[j];
+        let length = |row: &[_]| row.iter().map(|entry| scaled(entry).powi(2)).sum::<f64>().sqrt();
         let roundoff = (2 * products.len() + scales.len() + 2) as f64 * Double::ROUNDOFF;
-        let mut least_harmful = vec![f64::INFINITY; scales.len()];
-        for &(weight, [a, b]) in products.iter().filter(|(_, [a, b])| a.len().min(b.len()) > 0) {
-            let size = weight.abs() * largest(a.iter().map(scaled)) * largest(b.iter().map(scaled));
+        let (mut granted, mut least_harm) = (vec![0.0; scales.len()], self.sizes.clone());
+        for product @ &(weight, [a, b]) in products.iter() {
+            let size = weight.abs() * length(a) * length(b);
             self.smallest = self.smallest.min(size);
-            // A square stays a square whatever its coefficients are, so it lends no doubt to others.
-            let is_square = weight >= 0.0 && a == b;
-            let mut numbers = a.iter().chain(b).map(|entry| entry.1).chain([weight]);
-            let doubt = match () {
-                _ if is_square && a.len() > 1 => 0.0,
-                _ if numbers.any(data::is_rounded) => doubt.max(LEAST_DOUBT),
-                _ => LEAST_DOUBT,
-            };
+            // The magnitude of the product's negative eigenvalue.
+            let along: f64 = shared(a, b).map(|(j, product)| product / self.sizes[j]).sum();
+            let harm = if weight >= 0.0 && a == b { 1.0 } else { 0.5 * (size - weight * along) };
+            let [in_entries, in_weight] = doubts_in(product, doubt);
             for (own, other) in [(a, b), (b, a)] {
                 let spread = 0.5 * weight.abs() * other.iter().map(scaled).sum::<f64>();
                 for &(j, value) in own {
                     let magnitude = spread * value.abs() * scales[j];
                     self.errors[j] += roundoff * magnitude;
-                    self.doubts[j] += doubt * magnitude;
-                    if !is_square {
-                        least_harmful[j] = least_harmful[j].min(size);
-                    }
+                    self.doubts[j] += in_entries * magnitude;
+                    granted[j] += (in_entries + in_weight) * magnitude;
+                    least_harm[j] = least_harm[j].min(harm * self.sizes[j]);
                 }
             }
         }
-        let hides = |j: usize| self.doubts[j] > data::NEGLIGIBLE * least_harmful[j] * self.sizes[j];
-        if (0..scales.len()).any(hides) {
+        if granted.iter().zip(least_harm).all(|(&doubt, harm)| doubt <= data::NEGLIGIBLE * harm) {
+            products.iter_mut().for_each(|product| product.0 *= 1.0 - doubts_in(product, doubt)[1]);
+        } else {
             self.doubts.fill(0.0);
         }
     }
