@@ -62,6 +62,8 @@ struct Pressures<'a> {
     /// Whether a replacement must stay within the node's range, beyond which some function of it
     /// is no longer monotone.
     is_confined: Vec<bool>,
+    /// Whether the node stands under a function, and not only in sums.
+    is_nested: Vec<bool>,
 }
 
 impl<'a> Pressures<'a> {
@@ -74,6 +76,7 @@ impl<'a> Pressures<'a> {
             ranges: program.ranges(&bounds),
             wanted: vec![[false; 3]; graph.len()],
             is_confined: vec![false; graph.len()],
+            is_nested: vec![false; graph.len()],
         };
         let rows = program.rows.iter().map(|row| (row.body, Pressure::of(row.bounds)));
         let reported = program.stated.iter().chain(&program.watched).map(|&id| (id, Exact));
@@ -85,9 +88,12 @@ impl<'a> Pressures<'a> {
                 let is_confined = pressures.is_confined[id.index()]
                     && !pressures.is_replaced(id, pressure)
                     || pressures.confines(id, pressure);
+                let is_nested =
+                    pressures.is_nested[id.index()] || !matches!(graph[id], Node::Sum(..));
                 for (operand, passed) in pressures.operands(id, pressure) {
                     pressures.wanted[operand.index()][passed as usize] = true;
                     pressures.is_confined[operand.index()] |= is_confined && passed != Exact;
+                    pressures.is_nested[operand.index()] |= is_nested;
                 }
             }
         }
@@ -126,8 +132,8 @@ impl<'a> Pressures<'a> {
                 };
                 operands.iter().copied().filter(matters).map(|id| (id, pressure)).collect()
             }
-            Node::Unary(function, operand) => {
-                vec![(operand, self.under(function, operand, pressure).unwrap_or(Exact))]
+            Node::Unary(_, operand) => {
+                vec![(operand, self.under(id, pressure).unwrap_or(Exact))]
             }
             Node::Binary(Binary::LogAddExp, [a, b]) => vec![(a, pressure), (b, pressure)],
             Node::Binary(Binary::Multiply, [a, b]) if pressure == Down => {
@@ -141,19 +147,23 @@ impl<'a> Pressures<'a> {
     }
 
     /// The pressure on a function's operand, if any passes.
-    fn under(&self, function: Unary, operand: Id, pressure: Pressure) -> Option<Pressure> {
+    fn under(&self, id: Id, pressure: Pressure) -> Option<Pressure> {
+        let Node::Unary(function, operand) = self.graph[id] else { return None };
         (pressure != Exact).then_some(())?;
         let (range, domain) = (self.ranges[operand], function.domain());
         let passed = through(function, range.intersect(domain), pressure)?;
-        let may_hide_an_error =
-            if passed == Down { range.lower < domain.lower } else { range.upper > domain.upper };
+        let target = if passed == Down { range.lower } else { range.upper };
+        // In a plain sum, a model that can reach the pole is unbounded with or without the
+        // replacement. Under a function, as in exp(log(abs(x))), the pole could go unseen.
+        let may_hide_an_error = domain.clamp(target) != target
+            || self.is_nested[id.index()] && function.has_pole_in(Bounds::point(target));
         (!may_hide_an_error).then_some(passed)
     }
 
     /// Whether the node is a function that stops being monotone where a replacement could go.
     fn confines(&self, id: Id, pressure: Pressure) -> bool {
         let Node::Unary(function, operand) = self.graph[id] else { return false };
-        let Some(passed) = self.under(function, operand, pressure) else { return false };
+        let Some(passed) = self.under(id, pressure) else { return false };
         let onward = match passed {
             Down => Bounds { upper: f64::INFINITY, ..self.ranges[operand] },
             _ => Bounds { lower: f64::NEG_INFINITY, ..self.ranges[operand] },

@@ -196,7 +196,16 @@ impl Graph {
             }
             self.least_after_cancelling(constant, lower, ranges) >= 0.0
         };
-        holds(None) || (0..choices.min(MAX_CHOICES)).any(|choice| holds(Some(choice)))
+        // In max(x) - x[i], the operand to choose is the one that is subtracted.
+        let first = terms.clone().find_map(|term| operands(&term)).unwrap_or_default();
+        let subtracted = terms.clone().find(|term| term.0 < 0.0);
+        let likely = subtracted.and_then(|term| first.iter().position(|&one| one == term.1));
+        likely
+            .into_iter()
+            .map(Some)
+            .chain([None])
+            .chain((0..choices.min(MAX_CHOICES)).map(Some))
+            .any(holds)
     }
 
     /// The least value of a sum, once the sums inside it are written out and its variables collected.

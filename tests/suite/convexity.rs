@@ -207,6 +207,9 @@ fn a_max_is_removed_from_under_any_monotone_function() {
         ),
         (1.0, "var x >= 0; var y >= 0; minimize z: 1 / min(x, y); a: x + y <= 2;"),
         (1f64.cosh(), "var x; var y; minimize z: cosh(max(abs(x), abs(y))); a: x + y = 2;"),
+        // Each of the others is 1 below the first.
+        (99.0, "var x {i in 1..100} <= if i > 1 then 0 else Infinity; var most = max {i in 1..100} x[i];
+                minimize z: sum {i in 1..100} (most - x[i])^2; a: x[1] >= 1;"),
         // The bounds settle these, so no `max` is left to have the wrong shape.
         (3.0, "var x >= 0, <= 3; maximize z: abs(x);"),
         (1.0, "var x >= 1, <= 2; var y >= 2, <= 3; minimize z: min(x, y);"),

@@ -103,6 +103,7 @@ fn a_domain_in_two_parts_is_not_convex() {
         "minimize z: x; c: -2 <= sin(sqrt(x^2 - 1)) <= 2",
         "minimize z: x; c: 0 <= sqrt(x^2 - 1) <= 9",
         "minimize z: x + log(x^2 - 1) / log(x^2 - 1)",
+        "minimize z: x + exp(2 * log(max(abs(x) - 1, 0)))",
         "minimize z: x + a * sqrt(x^2 - 1)",
         "minimize z: x + max(9, sqrt(x^2 - 1))",
     ];

@@ -63,6 +63,7 @@ fn terms_in_one_expression_are_proved_together() {
         "(x - 2 * y)^2 + cos(2 * y - x + 1) + u^2",
         "x * atan(x) - log(1 + x^2) / 2 + y",
         "log(cosh(x - y))",
+        "u * tanh(u) + u^2",
         "(u + 0.01)^(u + 0.01) + x",
         // Convex and rising in a convex expression.
         "sinh(x^2 + y^2)",
@@ -116,6 +117,7 @@ fn pieces_must_meet_and_bend_the_same_way() {
         // A queue's delay, continued along its tangent.
         (">= 0", "if x <= 0.9 then 1 / (1 - x) else 10 + 100 * (x - 0.9)"),
         ("", "x * max(x, 0)"),
+        (">= 0", "if x > 0 then x * log(x)"),
     ];
     assert_verdict(true, &of_x(&convex));
     let others = [
@@ -129,6 +131,10 @@ fn pieces_must_meet_and_bend_the_same_way() {
         ("", "if x < 1e9 + 0.1 then x else x + 0.001"),
         (":= 1", "if 1 / x > 0 then x else 2 * x"),
         ("", "x * abs(x)"),
+        // The pieces cross at -1, and one of them falls into a pole at the bound.
+        (">= -2, <= 0, := -0.5", "min(1 / x, 2 * x + 1)"),
+        // The slope falls from 0 to -1 at the tip of the root.
+        ("", "if x < 0 then 0 else -sqrt(x^2)"),
     ];
     assert_verdict(false, &of_x(&others));
 }

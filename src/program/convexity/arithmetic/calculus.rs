@@ -92,63 +92,81 @@ impl Arithmetic for Intervals {
 pub struct Jet {
     pub value: Bounds,
     pub slope: Bounds,
+    /// Whether every step to the value was finite, and lost no term in the width of its sum.
+    /// Only then are two values at a point equal, but for the doubt in the data, if they overlap.
+    pub is_value_sharp: bool,
+    /// The same for the value and the slope together.
+    pub is_sharp: bool,
 }
 
 impl Jet {
+    fn sharp(value: Bounds, slope: f64) -> Self {
+        Self { value, slope: Bounds::point(slope), is_value_sharp: true, is_sharp: true }
+    }
+
     /// The jet of the variable itself.
     pub fn variable(value: Bounds) -> Self {
-        Self { value, slope: Bounds::point(1.0) }
+        Self::sharp(value, 1.0)
     }
+
+    /// The jet whose value and slope are the sums of these terms, which came from `operands`.
+    fn of_sums<'a>(
+        values: impl IntoIterator<Item = Bounds>,
+        slopes: impl IntoIterator<Item = Bounds>,
+        mut operands: impl Iterator<Item = &'a Self> + Clone,
+    ) -> Self {
+        let ((value, is_value_sharp), (slope, is_slope_sharp)) = (total(values), total(slopes));
+        Self {
+            value,
+            slope,
+            is_value_sharp: is_value_sharp && operands.clone().all(|jet| jet.is_value_sharp),
+            is_sharp: is_value_sharp && is_slope_sharp && operands.all(|jet| jet.is_sharp),
+        }
+    }
+}
+
+/// A sum, and whether it is finite and so narrow that each term shows in it.
+fn total(terms: impl IntoIterator<Item = Bounds>) -> (Bounds, bool) {
+    let (mut sum, mut smallest) = (Bounds::point(0.0), f64::INFINITY);
+    for term in terms {
+        sum = sum + term;
+        if !interval::contains(term, 0.0) {
+            smallest = smallest.min(term.lower.abs());
+        }
+    }
+    (sum, interval::is_bounded(sum) && sum.upper - sum.lower <= data::NEGLIGIBLE * smallest)
 }
 
 /// Interval arithmetic on jets, in which each rounded number stands for all that it may mean.
-#[derive(Default)]
-pub struct Jets {
-    /// Whether some value or slope was not finite, or some term was lost in the width of its sum.
-    /// Two results at a point that overlap then need not be equal.
-    pub is_blurred: bool,
-}
-
-impl Jets {
-    fn total(&mut self, terms: impl Iterator<Item = Bounds>) -> Bounds {
-        let (mut sum, mut smallest) = (Bounds::point(0.0), f64::INFINITY);
-        for term in terms {
-            sum = sum + term;
-            if !interval::contains(term, 0.0) {
-                smallest = smallest.min(term.lower.abs());
-            }
-        }
-        self.is_blurred |= sum.upper - sum.lower > data::NEGLIGIBLE * smallest;
-        sum
-    }
-}
+pub struct Jets;
 
 impl Arithmetic for Jets {
     type Value = Jet;
 
     fn constant(&mut self, value: f64) -> Jet {
-        Jet { value: data::meanings(value), slope: Bounds::point(0.0) }
+        Jet::sharp(data::meanings(value), 0.0)
     }
 
     fn sum(&mut self, constant: f64, terms: &[(f64, &Jet)]) -> Jet {
         let values = terms.iter().map(|(weight, term)| term.value * data::meanings(*weight));
         let slopes = terms.iter().map(|(weight, term)| term.slope * data::meanings(*weight));
-        Jet {
-            value: self.total(values.chain([data::meanings(constant)])),
-            slope: self.total(slopes),
-        }
+        let values = values.chain([data::meanings(constant)]);
+        Jet::of_sums(values, slopes, terms.iter().map(|term| term.1))
     }
 
     fn product(&mut self, a: &Jet, b: &Jet) -> Jet {
-        let slope = self.total([a.slope * b.value, b.slope * a.value].into_iter());
-        Jet { value: a.value * b.value, slope }
+        Jet::of_sums(
+            [a.value * b.value],
+            [a.slope * b.value, b.slope * a.value],
+            [a, b].into_iter(),
+        )
     }
 
     fn apply(&mut self, function: Unary, x: &Jet) -> Jet {
-        let slope = Intervals.slope(function, &x.value).unwrap_or(Bounds::FREE) * x.slope;
-        let value = function.enclosure(x.value);
-        self.is_blurred |= !interval::is_bounded(value) || !interval::is_bounded(slope);
-        Jet { value, slope }
+        let outer = Intervals.slope(function, &x.value).unwrap_or(Bounds::FREE);
+        let jet = Jet::of_sums([function.enclosure(x.value)], [outer * x.slope], [x].into_iter());
+        // An infinite slope times a zero one says nothing of the limit, as at the tip of sqrt(x^2).
+        Jet { is_sharp: jet.is_sharp && interval::is_bounded(outer), ..jet }
     }
 
     fn as_constant(&self, jet: &Jet) -> Option<f64> {

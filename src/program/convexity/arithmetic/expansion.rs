@@ -27,7 +27,13 @@ impl Expansion {
     }
 
     pub fn enclosure(&self) -> Bounds {
-        self.0.iter().fold(Bounds::point(0.0), |sum, &part| sum + Bounds::point(part))
+        let Some((&greatest, rest)) = self.0.split_last() else { return Bounds::point(0.0) };
+        // The rest is summed plainly, with an error below this times the sum of its magnitudes.
+        let roundoff = 2.0 * f64::EPSILON * rest.len() as f64;
+        let (sum, size) =
+            rest.iter().fold((0.0, 0.0), |all, part| (all.0 + part, all.1 + part.abs()));
+        Bounds::point(greatest)
+            + Bounds { lower: sum - roundoff * size, upper: sum + roundoff * size }
     }
 
     pub fn add(&mut self, other: &Self) {

@@ -3,7 +3,7 @@
 use super::formula::{Formula, Step};
 use super::{MAX_CELLS, halves};
 use crate::program::Bounds;
-use crate::program::convexity::arithmetic::interval::{contains, is_bounded, power, quotient};
+use crate::program::convexity::arithmetic::interval::{contains, power, quotient};
 use crate::program::convexity::arithmetic::{Jet, Jets, data};
 
 /// An interval inside which the function is given by one smooth formula.
@@ -20,11 +20,10 @@ fn ordinal(bits: i64) -> i64 {
 }
 
 impl Formula {
-    /// A step's jet at a point and its doubt, and whether that is sharp enough to show an equality.
-    fn jet_at(&self, step: usize, piece: &Piece, point: f64) -> Option<(Jet, bool)> {
-        let (mut jets, argument) = (Jets::default(), Jet::variable(data::meanings(point)));
-        let jet = self.evaluate(step, &mut jets, argument, &mut |step, _| piece.choices[step])?;
-        Some((jet, !jets.is_blurred && is_bounded(jet.value) && is_bounded(jet.slope)))
+    /// A step's jet over all that a point may mean.
+    fn jet_at(&self, step: usize, piece: &Piece, point: f64) -> Option<Jet> {
+        let argument = Jet::variable(data::meanings(point));
+        self.evaluate(step, &mut Jets, argument, &mut |step, _| piece.choices[step])
     }
 
     /// The pieces from left to right. `None` if they cannot be found.
@@ -35,17 +34,16 @@ impl Formula {
             let Some(mut piece) = pending.pop() else { return Some(found) };
             let mut open = None;
             let argument = Jet::variable(piece.range);
-            let whole =
-                self.evaluate(self.last(), &mut Jets::default(), argument, &mut |step, jet| {
-                    let is_max = matches!(self.steps[step], Step::Max(..));
-                    let Bounds { lower, upper } = jet.value;
-                    let choice = &mut piece.choices[step];
-                    if choice.is_none() && (lower >= 0.0 || upper < 0.0 || is_max && upper == 0.0) {
-                        *choice = Some(lower < 0.0);
-                    }
-                    open = Some((step, jet.slope)).filter(|_| choice.is_none());
-                    *choice
-                });
+            let whole = self.evaluate(self.last(), &mut Jets, argument, &mut |step, jet| {
+                let is_max = matches!(self.steps[step], Step::Max(..));
+                let Bounds { lower, upper } = jet.value;
+                let choice = &mut piece.choices[step];
+                if choice.is_none() && (lower >= 0.0 || upper < 0.0 || is_max && upper == 0.0) {
+                    *choice = Some(lower < 0.0);
+                }
+                open = Some((step, jet.slope)).filter(|_| choice.is_none());
+                *choice
+            });
             if whole.is_some() {
                 found.push(piece);
                 continue;
@@ -77,15 +75,20 @@ impl Formula {
             return None;
         };
         let sign = slope.lower.signum();
-        let rising = |point: f64| Some(self.jet_at(operand, piece, point)?.0.value * sign);
+        let rising = |point: f64| Some(self.jet_at(operand, piece, point)?.value * sign);
         let is_root = |point: f64| {
             let found = self.jet_at(operand, piece, point);
-            found.is_some_and(|(jet, is_sharp)| is_sharp && contains(jet.value, 0.0))
+            found.is_some_and(|jet| jet.is_value_sharp && contains(jet.value, 0.0))
+        };
+        // At a pole the value need not be the limit from inside the piece.
+        let at_end = |end: f64| {
+            let jet = self.jet_at(operand, piece, end).filter(|jet| jet.is_value_sharp);
+            jet.filter(|_| end.is_finite()).map(|jet| jet.value * sign)
         };
         let Bounds { lower, upper } = piece.range;
-        if lower.is_finite() && (rising(lower)?.lower >= 0.0 || is_root(lower)) {
+        if at_end(lower).is_some_and(|value| value.upper >= 0.0) {
             return Some(lower);
-        } else if upper.is_finite() && (rising(upper)?.upper <= 0.0 || is_root(upper)) {
+        } else if at_end(upper).is_some_and(|value| value.lower <= 0.0) {
             return Some(upper);
         }
         // One step of Newton's method finds the root of a line, and bisection finds any other.
@@ -106,16 +109,17 @@ impl Formula {
 
     /// Whether the value at an end of the piece, where a condition may be tied, is the piece's own.
     fn reaches(&self, piece: &Piece, end: f64) -> Option<()> {
-        let (mut jets, mut differs) = (Jets::default(), false);
+        let mut differs = false;
         let argument = Jet::variable(data::meanings(end));
-        let tied = self.evaluate(self.last(), &mut jets, argument, &mut |step, operand| {
+        let tied = self.evaluate(self.last(), &mut Jets, argument, &mut |step, operand| {
             let is_negative = operand.value.upper < 0.0;
             let is_condition = matches!(self.steps[step], Step::IsNegative(_));
             differs |= is_condition && piece.choices[step] != Some(is_negative);
             Some(is_negative)
         })?;
-        let (own, is_sharp) = self.jet_at(self.last(), piece, end)?;
-        let meets = is_sharp && !jets.is_blurred && contains(own.value - tied.value, 0.0);
+        let own = self.jet_at(self.last(), piece, end)?;
+        let meets =
+            own.is_value_sharp && tied.is_value_sharp && contains(own.value - tied.value, 0.0);
         (!differs || meets).then_some(())
     }
 
@@ -134,11 +138,11 @@ impl Formula {
             match pieces.last_mut() {
                 Some(left) if left.choices == piece.choices => left.range.upper = upper,
                 Some(left) => {
-                    let (before, is_left_sharp) = self.jet_at(self.last(), left, lower)?;
-                    let (after, is_right_sharp) = self.jet_at(self.last(), &piece, lower)?;
+                    let before = self.jet_at(self.last(), left, lower)?;
+                    let after = self.jet_at(self.last(), &piece, lower)?;
                     let is_joined = contains(after.value - before.value, 0.0)
                         && ((after.slope - before.slope) * sign).upper >= 0.0;
-                    (is_left_sharp && is_right_sharp && is_joined).then_some(())?;
+                    (before.is_sharp && after.is_sharp && is_joined).then_some(())?;
                     pieces.push(piece);
                 }
                 None => pieces.push(piece),
@@ -149,7 +153,7 @@ impl Formula {
 
     /// Whether the function has a finite value at this end of the piece.
     pub fn is_finite_at(&self, piece: &Piece, end: f64) -> bool {
-        self.jet_at(self.last(), piece, end).is_some_and(|(_, is_sharp)| is_sharp)
+        self.jet_at(self.last(), piece, end).is_some_and(|jet| jet.is_value_sharp)
     }
 
     /// The range without the parts in which a function of a u + b is sure to be undefined, and

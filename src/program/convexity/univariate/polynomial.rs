@@ -269,6 +269,13 @@ impl Arithmetic for Algebra {
                 let weight = if function == Unary::Cosh { 0.5 } else { -0.5 };
                 return self.sum(0.0, &[(0.5, &rising), (weight, &falling)]);
             }
+            // As 1 - 2 / (exp(x)^2 + 1), whose tails show how fast the slope dies away.
+            Unary::Tanh => {
+                let square = self.atom(Some(Unary::Exp), x, 2);
+                let divisor = self.sum(1.0, &[(1.0, &square)]);
+                let reciprocal = self.whole_power(&divisor, -1.0);
+                return self.sum(1.0, &[(-2.0, &reciprocal)]);
+            }
             Unary::Tan => {
                 let cosine = self.apply(Unary::Cos, x);
                 self.guard(&cosine, false);

@@ -9,7 +9,7 @@ use crate::program::Bounds;
 use crate::program::convexity::arithmetic::{Arithmetic, interval};
 
 /// How many derivatives deep a sign is sought.
-const MAX_ORDER: usize = 3;
+const MAX_ORDER: usize = 5;
 
 /// Enclosures of the atoms over an interval, extended as atoms are added.
 struct Cell {
