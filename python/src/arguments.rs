@@ -106,8 +106,13 @@ impl<'py> Arguments<'py> {
         options.formulations = models.iter().map(|model| model.0.clone()).collect();
         options.parameters = self.numbers_by_name("parameters")?;
         let (conic, linearise) = (Some(Algorithm::Conic), Some(Algorithm::Linearise));
-        let algorithms =
-            [("auto", None), ("conic", conic), ("linearise", linearise), ("linearize", linearise)];
+        let algorithms = [
+            ("auto", None),
+            ("conic", conic),
+            ("linearise", linearise),
+            ("linearize", linearise),
+            ("barrier", Some(Algorithm::Barrier)),
+        ];
         options.algorithm = self.choice("algorithm", &algorithms)?.flatten();
         options.all_columns = self.flag("all_columns")?;
         options.gap = self.number("gap")?;

@@ -65,7 +65,7 @@ pub struct EngineArgs {
     /// Hand Clarabel every column instead of sifting
     #[arg(long)]
     all_columns: bool,
-    /// How to solve a model: as a cone program if it is proved convex, or by successive linearisation
+    /// How to solve a model: as a cone program, by successive linearisation or by a barrier method
     #[arg(long, value_enum, default_value_t = Method::Auto)]
     algorithm: Method,
 }
@@ -76,6 +76,7 @@ enum Method {
     Conic,
     #[value(alias = "linearize")]
     Linearise,
+    Barrier,
 }
 
 #[derive(Args)]
@@ -121,6 +122,7 @@ impl EngineArgs {
                 Method::Auto => None,
                 Method::Conic => Some(Algorithm::Conic),
                 Method::Linearise => Some(Algorithm::Linearise),
+                Method::Barrier => Some(Algorithm::Barrier),
             },
             ..console::options()
         }

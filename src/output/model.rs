@@ -120,6 +120,8 @@ pub fn trace(name: &str, step: &Iteration) -> String {
         StepKind::Linear => "linear",
         StepKind::Quadratic => "quadratic",
         StepKind::Newton => "newton",
+        StepKind::Barrier => "barrier",
+        StepKind::Vertex => "vertex",
         StepKind::Rejected => "rejected",
         StepKind::Restart => "restart",
     };

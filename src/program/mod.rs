@@ -13,14 +13,16 @@ mod function;
 mod graph;
 mod matrix;
 mod range;
+mod rows;
 
 pub use atoms::{Curve, Shape};
-pub use convexity::{Block, Class, Cone, ConeProgram, Linear, Obstacle, Owner};
-pub use derivatives::{Course, Evaluation, Fault, Gradient, Hessian, Sweeps, Tape, Trend};
+pub use convexity::{Analysis, Block, Class, Cone, ConeProgram, Linear, Obstacle, Owner};
+pub use derivatives::*;
 pub use families::Pricer;
 pub use function::{Binary, Unary};
 pub use graph::{Graph, Id, Node};
-pub use matrix::{Ldl, SparseRow, Symmetric, dot, largest};
+pub use matrix::{ExtendedLdl, Ldl, SparseRow, Symmetric, dot, largest};
+pub use rows::{LinearRow, SimpleBounds};
 
 /// A closed interval whose ends may be infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,6 +51,11 @@ impl Bounds {
     /// How far `value` lies outside.
     pub fn violation(self, value: f64) -> f64 {
         (self.lower - value).max(value - self.upper).max(0.0)
+    }
+
+    /// The lower end if `sign` is positive, or else the upper: the one that a multiplier of that sign holds.
+    pub fn end(self, sign: f64) -> f64 {
+        if sign > 0.0 { self.lower } else { self.upper }
     }
 
     pub fn is_point(self) -> bool {

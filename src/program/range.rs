@@ -42,11 +42,6 @@ impl Program {
         self.outputs().iter().map(|id| intervals[id.index()]).collect()
     }
 
-    /// The values that the objective can take within the bounds of the variables.
-    pub fn objective_range(&self, bounds: &[Bounds]) -> Bounds {
-        self.ranges(bounds)[self.objective]
-    }
-
     pub(super) fn ranges(&self, bounds: &[Bounds]) -> Ranges {
         self.graph.ranges(|id| self.bounds_of(id, bounds))
     }

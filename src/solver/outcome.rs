@@ -13,8 +13,7 @@ use crate::program::{Column, Fault, Obstacle};
 pub enum Status {
     /// The point is feasible and meets the Karush-Kuhn-Tucker conditions in every variable.
     Optimal,
-    /// Multipliers prove that the constraints cannot all hold: anywhere if they are convex, and
-    /// otherwise near this point.
+    /// It is proved that no point meets all the constraints.
     Infeasible,
     /// A path of feasible points improves the objective without limit.
     Unbounded,
@@ -34,7 +33,7 @@ impl fmt::Display for Status {
     }
 }
 
-/// One of the engine's two methods.
+/// One of the engine's methods.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -43,6 +42,8 @@ pub enum Algorithm {
     Conic,
     /// Successive linearisation, which takes any model.
     Linearise,
+    /// A primal-dual barrier method, which takes any model without variables over subsets.
+    Barrier,
 }
 
 impl fmt::Display for Algorithm {
@@ -61,10 +62,14 @@ pub enum Culprit {
 /// What was seen that a reader should know, beside the status.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Doubt {
-    /// The proof of infeasibility holds only near the point.
-    Local,
+    /// No nearby point violates the rows less, but nothing rules out a feasible one elsewhere.
+    LocallyInfeasible,
+    /// The objective keeps falling, but no path was proved along which it does so for ever.
+    KeepsFalling,
     /// This variable grows without limit while the objective settles.
     RunsOff(usize),
+    /// The point is stationary, but may be a saddle.
+    Degenerate,
     /// The point is feasible, with this optimality error.
     Unproven(f64),
 }
@@ -77,6 +82,8 @@ pub struct Outcome {
     pub convex: bool,
     /// If infeasible, what cannot hold together.
     pub conflict: Vec<Culprit>,
+    /// Whether it was shown that the others can hold without any one of those.
+    pub is_irreducible: bool,
     pub iterations: usize,
     /// The program's own variables.
     pub x: Vec<f64>,
@@ -104,6 +111,8 @@ pub enum Failure {
     TooManyColumns(usize),
     /// The conic algorithm was asked for, and this stands in its way.
     NotConic(Obstacle),
+    /// The barrier method was asked for, and there are variables over subsets.
+    HasFamilies,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,8 +123,11 @@ pub enum StepKind {
     Linear,
     Quadratic,
     Newton,
+    Barrier,
+    /// The vertex of a linear program.
+    Vertex,
     Rejected,
-    /// A jump away from a saddle, or from a point where no step could reduce the violation.
+    /// The first point of a further attempt.
     Restart,
 }
 

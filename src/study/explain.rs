@@ -73,16 +73,28 @@ pub fn message(
     let conflict = || first_few(conflict(model, outcome).iter().map(|name| quoted(name)));
     let reason = match (outcome.status, outcome.doubt) {
         (Status::Optimal | Status::Skipped, _) => return None,
-        (Status::Infeasible, Some(Doubt::Local)) => format!(
-            "no feasible point was found: these cannot hold together near this point: {}. The model is not \
-             known to be convex, so that finding is local, and another start may succeed",
-            conflict()
+        (Status::Infeasible, _) => format!(
+            "there is no feasible point: these cannot hold together: {}{}{}",
+            conflict(),
+            if outcome.is_irreducible { "" } else { ". That set is not known to be irreducible: fewer of them may conflict too" },
+            if outcome.convex { "" } else { ". The proof is not local: it covers the variables' whole ranges" }
         ),
-        (Status::Infeasible, _) => format!("there is no feasible point: these cannot hold together: {}", conflict()),
         (Status::Unbounded, _) => "the model is unbounded: feasible points improve the objective without limit".into(),
         (Status::IterationLimit, _) => "the steps ran out; this is the best point so far".into(),
         (Status::TimeLimit, _) if interrupted => "the solve was interrupted; this is the best point so far".into(),
         (Status::TimeLimit, _) => "the time ran out; this is the best point so far".into(),
+        (Status::Stalled, Some(Doubt::LocallyInfeasible)) => {
+            "no feasible point was found, and no nearby point violates the constraints less. That finding is \
+             only local: another start may succeed".into()
+        }
+        (Status::Stalled, Some(Doubt::Degenerate)) => {
+            "progress stopped at a stationary point that is not shown to be a minimum: it may be a saddle, and \
+             another start may lead away from it".into()
+        }
+        (Status::Stalled, Some(Doubt::KeepsFalling)) => {
+            "the objective keeps improving as the variables run off, but no path was proved along which it does \
+             so without limit".into()
+        }
         (Status::Stalled, Some(Doubt::RunsOff(j))) => format!(
             "{} runs off, to {} so far, while the objective settles: its best value may be one that no point reaches",
             entry(&model.variables, j).map_or("a `max` or `abs`".into(), |name| quoted(&name)),
@@ -144,6 +156,11 @@ pub fn failure(formulation: &Formulation, model: &Model, failure: Failure) -> Er
                 "the conic algorithm needs a convex model made of cones; leave out `--algorithm`";
             obstacle(formulation, model, &found, remedy)
         }
+        Failure::HasFamilies => Error::new(
+            "the barrier algorithm cannot price variables over subsets",
+            "leave out `--algorithm`",
+        )
+        .at(formulation.name()),
         Failure::TooDense(limit) => {
             let cause = format!(
                 "the constraints' derivatives have more terms than the limit of {}",

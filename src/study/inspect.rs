@@ -102,7 +102,7 @@ impl Formulation {
                 Class::NotKnownConvex => "not known to be convex",
             },
             convex,
-            algorithm: if stop.is_none() { Algorithm::Conic } else { Algorithm::Linearise },
+            algorithm: found.algorithm,
             ranges: Ranges {
                 objective: slopes(&found.slopes[..1]),
                 coefficients: slopes(&found.slopes[1..]),

@@ -45,6 +45,9 @@ pub struct Run {
     /// If the model is infeasible, a small set of constraints and bounds that cannot hold together.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub conflict: Option<Vec<String>>,
+    /// Whether the conflict was shown to be irreducible: without any one member, the others can hold.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conflict_irreducible: Option<bool>,
     /// For a scenario, the line flows `v`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub flows: Option<Vec<f64>>,
@@ -59,7 +62,8 @@ pub struct Run {
     /// The subsets that carry a value, as masks.
     #[serde(skip)]
     pub(super) columns: Vec<(u32, f64)>,
-    /// The solver's own status, before an equilibrium formulation is held to a zero gap.
+    /// The solver's own finding, before an equilibrium formulation is held to a zero gap. It is
+    /// `Infeasible` also where that holds only nearby, which `doubt` then says.
     #[serde(skip)]
     pub(super) claimed: Status,
     #[serde(skip)]
@@ -212,7 +216,10 @@ impl Run {
         let interrupted = options.is_interrupted();
         Ok(Self {
             status: outcome.status,
-            claimed: outcome.status,
+            claimed: match outcome.doubt {
+                Some(Doubt::LocallyInfeasible) => Status::Infeasible,
+                _ => outcome.status,
+            },
             doubt: outcome.doubt,
             minimised: outcome.stated[0],
             message: explain::message(&model, &outcome, &violated, interrupted),
@@ -220,6 +227,8 @@ impl Run {
             algorithm: outcome.algorithm,
             conflict: (outcome.status == Status::Infeasible)
                 .then(|| explain::conflict(&model, &outcome)),
+            conflict_irreducible: (outcome.status == Status::Infeasible)
+                .then_some(outcome.is_irreducible),
             objective: sign * outcome.stated[0] + 0.0,
             max_violation: misses.first().map_or(0.0, |worst| worst.amount),
             iterations: outcome.iterations,

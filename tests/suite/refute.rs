@@ -132,6 +132,13 @@ fn the_other_built_in_formulations_stand() {
 }
 
 #[test]
+fn flows_in_logarithms_stand_though_a_flow_of_zero_is_out_of_their_reach() {
+    let sandbox = Sandbox::new();
+    sandbox.write("mine.mod", include_str!("../faults/log-flows.mod"));
+    assert_stands(&sandbox, "mine.mod --cases 24");
+}
+
+#[test]
 fn right_formulations_written_in_other_ways_stand() {
     let cost = format!("minimize social_cost:\n    {RIDING} + alpha");
     let shares =

@@ -14,21 +14,37 @@ fn by(algorithm: Algorithm, text: &str) -> Run {
 #[test]
 fn each_model_in_the_folder_gives_what_its_first_line_says() {
     let files: Vec<_> = std::fs::read_dir(root().join("tests/models")).unwrap().collect();
-    assert_eq!(files.len(), 20);
+    assert_eq!(files.len(), 37);
     for path in files.into_iter().map(|entry| entry.unwrap().path()) {
         let text = std::fs::read_to_string(&path).unwrap();
-        let (run, name) = (run_model(&text), path.display());
+        let name = path.display();
         let expected = text.lines().next().unwrap().strip_prefix("# expect: ").unwrap();
-        match expected.split_once(' ') {
-            Some(("optimal", value)) => {
+        let run =
+            Formulation::parse("test.mod", &text).and_then(|model| model.run(&Options::default()));
+        match (&expected.split(' ').collect::<Vec<_>>()[..], run) {
+            (["error"], run) => assert!(run.is_err(), "{name}"),
+            (_, Err(error)) => panic!("{name}: {error}"),
+            (["not", "convex,", "or", ..], Ok(run)) if !run.convex => {}
+            (
+                ["optimal", value, rest @ ..]
+                | ["not", "convex,", "or", "optimal", value, rest @ ..],
+                Ok(run),
+            ) => {
                 let value: f64 = value.parse().unwrap();
                 assert_eq!(run.status, Status::Optimal, "{name}");
                 assert_close(run.objective, value, 1e-6 * value.abs().max(1.0));
+                match rest {
+                    ["dual", row, dual] => {
+                        assert_close(run.dual(row, "").unwrap(), dual.parse().unwrap(), 1e-6)
+                    }
+                    ["convex"] => assert!(run.convex, "{name}"),
+                    rest => assert!(rest.is_empty(), "{name}"),
+                }
             }
-            Some(_) => {
+            ([status], Ok(run)) => assert_eq!(run.status.to_string(), *status, "{name}"),
+            (_, Ok(run)) => {
                 assert!(![Status::Unbounded, Status::Infeasible].contains(&run.status), "{name}")
             }
-            None => assert_eq!(run.status.to_string(), expected, "{name}"),
         }
     }
 }
@@ -101,10 +117,48 @@ fn a_conflict_is_a_small_set_that_cannot_hold_together() {
 }
 
 #[test]
-fn without_convexity_an_infeasibility_is_said_to_be_local() {
+fn without_convexity_only_ranges_prove_infeasibility() {
     let run = run_model("var x; var y; wave: sin(x) + cos(y) = 3;");
     assert_eq!((run.status, run.convex), (Status::Infeasible, false));
-    assert_mentions(&run.message.unwrap(), &["`wave`", "local"]);
+    assert_mentions(&run.message.unwrap(), &["`wave`"]);
+    // The left side is zero everywhere, which no range of its terms shows.
+    let run = run_model(
+        "var x := 1; var y := 2; wave: sin(x + y) - sin(x) * cos(y) - cos(x) * sin(y) = 0.5;",
+    );
+    assert_eq!((run.status, run.conflict), (Status::Stalled, None));
+}
+
+#[test]
+fn a_linear_program_ends_on_a_vertex_with_exact_duals() {
+    // The rows meet at (2, 6), and 1.5 times the first plus the second is the objective.
+    let model = "var x >= 0; var y >= 0; maximize z: 3*x + 5*y; a: 2*y + x/2 <= 13; b: 2.25*x + 2*y <= 16.5; c: x + y <= 9;";
+    for algorithm in [Algorithm::Conic, Algorithm::Linearise, Algorithm::Barrier] {
+        let run = by(algorithm, model);
+        assert_close(run.objective, 36.0, 1e-13);
+        for (row, dual) in [("a", 1.5), ("b", 1.0), ("c", 0.0)] {
+            assert_close(run.dual(row, "").unwrap(), dual, 1e-13);
+        }
+    }
+}
+
+#[test]
+fn the_barrier_method_solves_problem_71_of_hock_and_schittkowski() {
+    let run = by(
+        Algorithm::Barrier,
+        "var x {i in 1..4} >= 1, <= 5, := if i = 1 or i = 4 then 1 else 5;
+        minimize z: x[1] * x[4] * (x[1] + x[2] + x[3]) + x[3];
+        a: prod {i in 1..4} x[i] >= 25; b: sum {i in 1..4} x[i]^2 = 40;",
+    );
+    assert_eq!((run.status, run.algorithm), (Status::Optimal, Algorithm::Barrier));
+    assert_close(run.objective, 17.0140173, 1e-7);
+}
+
+#[test]
+fn a_saddle_under_a_heavy_penalty_is_not_an_optimum() {
+    // Along the valley the objective is -u * v with u + v <= 2, so the only minimum is -1.
+    let run = run_model("var w := 161792; var x >= 2920987, := 2920987.5; var y >= -3405593, := -3405592.5;
+        minimize z: -(x - 2920987) * (y + 3405593) + 2^32 * (w - y - 3567386)^2; a: x + y + 484606 <= 2;");
+    assert!(run.status != Status::Optimal || run.objective < -0.999, "{}", run.objective);
 }
 
 #[test]

@@ -16,7 +16,7 @@ class Engine(TypedDict, total=False):
 
     parameters: Mapping[str, float] | None
     time_limit: float | None
-    algorithm: Literal["auto", "conic", "linearise"]
+    algorithm: Literal["auto", "conic", "linearise", "barrier"]
     all_columns: bool
     trace: bool
 

@@ -107,6 +107,7 @@ class Run(Result, Tabular):
     least_reduced_cost: float | None
     violated: list[str]
     conflict: list[str] | None
+    conflict_irreducible: bool | None
     variables: dict[str, Any]
     duals: dict[str, Any]
     # For a scenario

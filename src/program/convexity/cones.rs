@@ -80,28 +80,6 @@ pub enum Cone {
     Exponential,
 }
 
-impl Cone {
-    /// Whether `z` is in the dual cone, but for rounding: whether z . s >= 0 for every s in this one.
-    pub fn dual_holds(self, z: &[f64]) -> bool {
-        const MARGIN: f64 = 1.0 + 1e-12;
-        match (self, z) {
-            (Self::Zero, _) => true,
-            (Self::Nonnegative, _) => z.iter().all(|&z| z >= 0.0),
-            (Self::Second, [head, tail @ ..]) => {
-                tail.iter().map(|z| z * z).sum::<f64>().sqrt() <= MARGIN * head
-            }
-            (Self::Power(a), &[u, v, w]) => {
-                u >= 0.0
-                    && v >= 0.0
-                    && w.abs() <= MARGIN * (u / a).powf(a) * (v / (1.0 - a)).powf(1.0 - a)
-            }
-            (Self::Exponential, &[0.0, v, w]) => v >= 0.0 && w >= 0.0,
-            (Self::Exponential, &[u, v, w]) => u < 0.0 && -u * (v / u - 1.0).exp() <= MARGIN * w,
-            _ => false,
-        }
-    }
-}
-
 /// The part of the program that a block states.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Owner {

@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
+
 use super::tape::{Evaluation, Operation, Tape};
 use crate::program::matrix::{SparseRow, Symmetric, dot};
 
@@ -68,12 +70,15 @@ fn usable(term: f64) -> f64 {
 struct Gradients {
     entries: SparseRow,
     spans: Vec<Range<usize>>,
+    /// Each node's gradient as a multiple of that of a base node, which alone has a span. A function
+    /// of one node, however it is written, then costs one outer product.
+    bases: Vec<(f64, usize)>,
     links: Vec<SparseRow>,
 }
 
 impl Gradients {
-    fn of(&self, node: usize) -> &[(usize, f64)] {
-        &self.entries[self.spans[node].clone()]
+    fn of(&self, base: usize) -> &[(usize, f64)] {
+        &self.entries[self.spans[base].clone()]
     }
 }
 
@@ -95,17 +100,24 @@ impl Tape {
                 room = BATCH + 2 * entries.len();
             }
             let [aa, ab, bb] = seconds(node);
-            let operand =
-                |position: usize| self.operands[self.edges(node).start + position] as usize;
+            let operand = |position: usize| {
+                gradients.bases[self.operands[self.edges(node).start + position] as usize]
+            };
             for (position, second) in [aa, bb].into_iter().enumerate().filter(|pair| pair.1 != 0.0)
             {
-                squares[operand(position)] += second;
+                let (factor, base) = operand(position);
+                squares[base] += usable(second * factor * factor);
             }
             if ab != 0.0 {
-                for &(i, a) in gradients.of(operand(0)) {
+                let ((x, first), (y, second)) = (operand(0), operand(1));
+                let ab = usable(ab * x * y);
+                if first == second {
+                    squares[first] += 2.0 * ab;
+                }
+                for &(i, a) in gradients.of(first).iter().filter(|_| first != second) {
                     let cross =
                         |&(j, b): &(usize, f64)| (i, j, ab * a * b * (1.0 + f64::from(i == j)));
-                    entries.extend(gradients.of(operand(1)).iter().map(cross));
+                    entries.extend(gradients.of(second).iter().map(cross));
                 }
             }
             if squares[node] != 0.0 {
@@ -132,19 +144,31 @@ impl Tape {
                 self.operands_of(node).for_each(|operand| needed[operand] = true);
             }
         }
-        let mut found =
-            Gradients { entries: Vec::new(), spans: vec![0..0; needed.len()], links: Vec::new() };
+        let mut found = Gradients {
+            entries: Vec::new(),
+            spans: vec![0..0; needed.len()],
+            bases: (0..needed.len()).map(|node| (1.0, node)).collect(),
+            links: Vec::new(),
+        };
         // Where each variable's entry was last put.
         let mut places = vec![usize::MAX; count];
         for node in (0..needed.len()).filter(|&node| needed[node]) {
+            let operand = |edge: usize| found.bases[self.operands[edge] as usize];
+            if let Ok(base) = self.edges(node).map(|edge| operand(edge).1).all_equal_value() {
+                let factor =
+                    self.edges(node).map(|edge| usable(at.partials[edge] * operand(edge).0));
+                found.bases[node] = (factor.sum(), base);
+                continue;
+            }
             let first = found.entries.len();
             if let Operation::Variable(number) = self.operations[node] {
                 found.entries.push((number as usize, 1.0));
             }
             for edge in self.edges(node) {
-                for source in found.spans[self.operands[edge] as usize].clone() {
+                let (factor, base) = found.bases[self.operands[edge] as usize];
+                for source in found.spans[base].clone() {
                     let (j, slope) = found.entries[source];
-                    let term = usable(at.partials[edge] * slope);
+                    let term = usable(at.partials[edge] * factor * slope);
                     match found.entries.get_mut(places[j]) {
                         Some(entry) if places[j] >= first && entry.0 == j => entry.1 += term,
                         _ => {
@@ -164,8 +188,8 @@ impl Tape {
         found
     }
 
-    /// The Hessian of the sum that gave `adjoints`, times a direction.
-    pub fn hessian_times(&self, at: &Evaluation, adjoints: &[f64], direction: &[f64]) -> Vec<f64> {
+    /// Every node's derivative along a direction.
+    pub(super) fn tangents(&self, at: &Evaluation, direction: &[f64]) -> Vec<f64> {
         let mut tangents = vec![0.0; self.operations.len()];
         for (node, operation) in self.operations.iter().enumerate() {
             let term =
@@ -175,6 +199,12 @@ impl Tape {
                 _ => self.edges(node).map(term).sum(),
             };
         }
+        tangents
+    }
+
+    /// The Hessian of the sum that gave `adjoints`, times a direction.
+    pub fn hessian_times(&self, at: &Evaluation, adjoints: &[f64], direction: &[f64]) -> Vec<f64> {
+        let tangents = self.tangents(at, direction);
         let mut changes = vec![0.0; tangents.len()];
         let mut product = vec![0.0; direction.len()];
         for node in (0..tangents.len()).rev() {

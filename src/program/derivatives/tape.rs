@@ -286,13 +286,9 @@ impl Tape {
         terms.map(|(adjoint, value)| (adjoint * value).abs()).filter(|term| term.is_finite()).sum()
     }
 
-    /// Whether an infinite slope meets a zero one, as at the tip of sqrt(x^2), so that the chain
-    /// rule gives no derivative.
-    pub fn is_at_kink(&self, at: &Evaluation, adjoints: &[f64]) -> bool {
-        (0..adjoints.len()).filter(|&node| !adjoints[node].is_finite()).any(|node| {
-            !matches!(self.operations[node], Operation::Max)
-                && self.edges(node).any(|edge| at.partials[edge] == 0.0)
-        })
+    /// Whether every output is affine.
+    pub fn is_linear(&self) -> bool {
+        self.operations.iter().all(|one| matches!(one, Operation::Variable(_) | Operation::Sum(_)))
     }
 
     /// The part of an output that no variable changes, as far as its outermost sum shows.

@@ -3,11 +3,11 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::perm::PermRef;
 use faer::sparse::linalg::cholesky::{
-    LdltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+    SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
     supernodal::SupernodalLdltRef,
 };
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
-use faer::{Conj, MatMut, Par, Side};
+use faer::{Par, Side};
 
 use super::Symmetric;
 
@@ -19,6 +19,9 @@ const SMALL: usize = 32;
 pub struct Ldl {
     symbolic: SymbolicCholesky<usize>,
     values: Vec<f64>,
+    /// Where each unknown comes in the elimination.
+    pub places: Vec<usize>,
+    scratch: MemBuffer,
 }
 
 fn pattern(matrix: &Symmetric) -> SymbolicSparseColMatRef<'_, usize> {
@@ -40,7 +43,12 @@ impl Ldl {
         let symbolic =
             factorize_symbolic_cholesky(pattern(matrix), Side::Upper, ordering, Default::default());
         let symbolic = symbolic.ok().filter(|symbolic| symbolic.len_val() <= MAX_FILL)?;
-        Some(Self { symbolic, values: Vec::new() })
+        let scratch = MemBuffer::try_new(
+            symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default()),
+        )
+        .ok()?;
+        let places = ordered.map_or_else(|| (0..size).collect(), |ordered| ordered.1);
+        Some(Self { symbolic, values: Vec::new(), places, scratch })
     }
 
     /// The entries of the factor.
@@ -54,48 +62,84 @@ impl Ldl {
             return Some(0);
         }
         self.values.resize(self.fill(), 0.0);
-        let room =
-            self.symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
         let outcome = self.symbolic.factorize_numeric_ldlt(
             &mut self.values,
             SparseColMatRef::new(pattern(matrix), &matrix.values),
             Side::Upper,
             Default::default(),
             Par::Seq,
-            MemStack::new(&mut MemBuffer::try_new(room).ok()?),
+            MemStack::new(&mut self.scratch),
             Default::default(),
         );
         outcome.ok()?;
-        let pivots = self.pivots();
-        let positive = pivots.iter().filter(|&&pivot| pivot > 0.0).count();
-        pivots.iter().all(|pivot| pivot.is_normal()).then_some(positive)
+        let mut positive = Some(0);
+        self.each_column(false, |_, pivot, _, _| {
+            positive =
+                positive.filter(|_| pivot.is_normal()).map(|count| count + usize::from(pivot > 0.0))
+        });
+        positive
     }
 
-    fn pivots(&self) -> Vec<f64> {
+    /// Calls `visit` with each column's number and pivot, and with the entries below it: those in the
+    /// rows that follow at once, and the others with their rows.
+    fn each_column(
+        &self,
+        is_backwards: bool,
+        mut visit: impl FnMut(usize, f64, &[f64], (&[usize], &[f64])),
+    ) {
+        let order =
+            |count: usize| (0..count).map(move |k| if is_backwards { count - 1 - k } else { k });
         match self.symbolic.raw() {
             SymbolicCholeskyRaw::Simplicial(columns) => {
-                let starts = &columns.col_ptr()[..self.symbolic.ncols()];
-                starts.iter().map(|&start| self.values[start]).collect()
+                for j in order(self.symbolic.ncols()) {
+                    let (first, end) = (columns.col_ptr()[j], columns.col_ptr()[j + 1]);
+                    visit(
+                        j,
+                        self.values[first],
+                        &[],
+                        (&columns.row_idx()[first + 1..end], &self.values[first + 1..end]),
+                    );
+                }
             }
             SymbolicCholeskyRaw::Supernodal(blocks) => {
                 let factor = SupernodalLdltRef::new(blocks, &self.values);
-                let blocks = (0..blocks.n_supernodes()).map(|block| factor.supernode(block).val());
-                blocks.flat_map(|block| (0..block.ncols()).map(move |j| block[(j, j)])).collect()
+                for block in order(blocks.n_supernodes()).map(|block| factor.supernode(block)) {
+                    let (values, width) = (block.val(), block.val().ncols());
+                    for j in order(width) {
+                        let Some(column) =
+                            values.col(j).try_as_col_major().map(|column| column.as_slice())
+                        else {
+                            continue;
+                        };
+                        visit(
+                            block.start() + j,
+                            column[j],
+                            &column[j + 1..width],
+                            (block.pattern(), &column[width..]),
+                        );
+                    }
+                }
             }
         }
     }
 
     /// Replaces a right side by the solution, for the matrix last factorised.
+    ///
+    /// Plain loops do it several times faster than faer's products over many narrow blocks.
     pub fn solve(&self, side: &mut [f64]) {
-        let size = side.len();
-        if size > 0 {
-            let room = self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq);
-            LdltRef::new(&self.symbolic, &self.values).solve_in_place_with_conj(
-                Conj::No,
-                MatMut::from_column_major_slice_mut(side, size, 1),
-                Par::Seq,
-                MemStack::new(&mut MemBuffer::new(room)),
-            );
-        }
+        let mut x = vec![0.0; side.len()];
+        self.places.iter().zip(&*side).for_each(|(&place, &value)| x[place] = value);
+        self.each_column(false, |j, _, next, (rows, values)| {
+            let own = x[j];
+            x[j + 1..].iter_mut().zip(next).for_each(|(x, entry)| *x -= entry * own);
+            rows.iter().zip(values).for_each(|(&i, entry)| x[i] -= entry * own);
+        });
+        self.each_column(true, |j, pivot, next, (rows, values)| {
+            let near: f64 = x[j + 1..].iter().zip(next).map(|(x, entry)| x * entry).sum();
+            x[j] = x[j] / pivot
+                - near
+                - rows.iter().zip(values).map(|(&i, entry)| x[i] * entry).sum::<f64>();
+        });
+        self.places.iter().zip(side).for_each(|(&place, value)| *value = x[place]);
     }
 }

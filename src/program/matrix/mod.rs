@@ -1,9 +1,13 @@
 //! Sparse symmetric matrices and their factorisation.
 
+mod double;
+mod extended;
 mod form;
 mod ldl;
 mod symmetric;
 
+pub use double::{Double, two_sum};
+pub use extended::ExtendedLdl;
 pub use form::Form;
 pub use ldl::Ldl;
 pub use symmetric::Symmetric;

@@ -4,21 +4,21 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, SolverStatus, SupportedConeT};
 
 use crate::program::{Block, Cone, ConeProgram, Symmetric};
-use crate::solver::settings::Limits;
+use crate::solver::limits::Limits;
 
 /// Clarabel sees each column in its unit, and each block and the objective times its factor.
 #[derive(Clone, Debug)]
-pub struct Scaling {
-    pub units: Vec<f64>,
+pub struct Units {
+    pub columns: Vec<f64>,
     /// A block with the factor zero is left out.
     pub blocks: Vec<f64>,
     pub objective: f64,
 }
 
-impl Scaling {
+impl Units {
     pub fn none(program: &ConeProgram) -> Self {
         Self {
-            units: vec![1.0; program.columns],
+            columns: vec![1.0; program.columns],
             blocks: vec![1.0; program.blocks.len()],
             objective: 1.0,
         }
@@ -46,11 +46,11 @@ pub struct Answer {
 /// `None` if the data are not finite, or the time runs out.
 pub fn solve_cones(
     program: &ConeProgram,
-    scaling: &Scaling,
+    scaling: &Units,
     tolerance: f64,
     limits: &Limits,
 ) -> Option<Answer> {
-    let Scaling { units, objective, .. } = scaling;
+    let Units { columns: units, objective, .. } = scaling;
     let mut blocks: Vec<(&Block, f64)> = program
         .blocks
         .iter()
@@ -89,6 +89,8 @@ pub fn solve_cones(
         tol_feas: tolerance,
         tol_gap_abs: tolerance,
         tol_gap_rel: tolerance,
+        // By default it takes a program whose solution is large for an infeasible one.
+        tol_infeas_rel: 1e-3 * tolerance,
         iterative_refinement_reltol: super::REFINEMENT * tolerance,
         iterative_refinement_abstol: super::REFINEMENT * tolerance,
         ..DefaultSettings::default()

@@ -2,9 +2,9 @@
 
 use good_lp::{Expression, ProblemVariables, SolverModel, constraint};
 
-use super::{Finding, REFINEMENT, Scaling, solve_cones};
+use super::{Finding, REFINEMENT, Units, solve_cones};
 use crate::program::{Bounds, Cone, ConeProgram, Linear, Owner, SparseRow};
-use crate::solver::settings::Limits;
+use crate::solver::limits::Limits;
 
 /// Minimise `costs` times x within `bounds` and the bounds of the rows. The caller does the scaling.
 #[derive(Default)]
@@ -153,7 +153,7 @@ impl LinearProgram {
             );
             sides.push((row, sign));
         }
-        let answer = solve_cones(&program, &Scaling::none(&program), tolerance, limits)?;
+        let answer = solve_cones(&program, &Units::none(&program), tolerance, limits)?;
         (answer.finding == Finding::Optimum).then(|| self.solution(answer.x, &sides, &answer.duals))
     }
 }

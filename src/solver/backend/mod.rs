@@ -3,13 +3,17 @@
 mod cone_program;
 mod linear_program;
 
-pub use cone_program::{Answer, Finding, Scaling, solve_cones};
+pub use cone_program::{Answer, Finding, Units, solve_cones};
 pub use linear_program::{LinearProgram, LinearSolution};
 
 use clarabel::solver::{DefaultInfo, DefaultSolution, DefaultSolver, IPSolver, SolverStatus};
 
-use super::settings::Limits;
+use super::limits::Limits;
 
+/// Limits further away than this, in scaled units, spoil Clarabel's answer.
+pub const FAR: f64 = 1e6;
+/// An answer that Clarabel gave up on is still worth checking within these primal and dual residuals.
+const NEAR: (f64, f64) = (1e-5, 1e-4);
 /// With more matrix entries than this, one of Clarabel's iterations may outlast a time limit.
 const LONG: usize = 30_000;
 /// Clarabel refines each of its linear solves to this share of the tolerance, and no further.
@@ -38,7 +42,7 @@ fn is_near_optimal(solution: &DefaultSolution<f64>) -> bool {
         SolverStatus::Solved | SolverStatus::AlmostSolved => true,
         SolverStatus::InsufficientProgress
         | SolverStatus::MaxIterations
-        | SolverStatus::NumericalError => solution.r_prim < 1e-5 && solution.r_dual < 1e-4,
+        | SolverStatus::NumericalError => solution.r_prim < NEAR.0 && solution.r_dual < NEAR.1,
         _ => false,
     }
 }

@@ -1,178 +1,217 @@
-//! Farkas's lemma: linear inequalities that every feasible point obeys, whose sum is 0 >= a positive number.
+//! Proofs that no point meets the rows. Each covers the whole of every variable's range.
+//!
+//! Farkas's lemma sums linear inequalities that every feasible point obeys, to one that no point
+//! within the bounds does. Without convexity, interval arithmetic rules out each part of the box.
 
-use super::Certificate;
-use super::conflict::{Cut, contradiction, culprits, smallest};
-use super::optimal::bends;
-use crate::program::{Cone, ConeProgram, Linear, Owner, SparseRow, largest};
-use crate::solver::backend::Scaling;
-use crate::solver::newton::annihilate;
+use std::collections::VecDeque;
+
+use itertools::Itertools;
+
+use super::cones::{row_at, within_dual_cones};
+use super::feasibility::tolerance;
+use super::tolerances::TOLERANCES;
+use super::{Candidate, Certificate, Checker, Evaluated};
+use crate::program::{Bounds, ConeProgram, Estimate, LEAST_MAGNITUDE, Owner, Slope};
 use crate::solver::outcome::{Culprit, Status};
-use crate::solver::presolved::{Local, Problem, lagrangian};
-use crate::solver::settings::{
-    ACCEPTABLE, CANCELS, FEASIBLE, FEASIBLE_NEAR_ZERO, NEGLIGIBLE, TARGET,
-};
 
-/// An interior-point method leaves small multipliers on what takes no part. Each of these shares
-/// of the largest is tried as the line between the two.
-const THRESHOLDS: [f64; 3] = [1e-6, 1e-9, 1e-14];
+/// Operations that the bisection may spend on ranges: about a tenth of a second.
+const BISECTION_WORK: usize = 2_000_000;
 
-fn proved(conflict: Vec<Culprit>, is_global: bool) -> Certificate {
-    Certificate { status: Status::Infeasible, is_global, conflict }
+/// An inequality: `value` plus the slopes times a move from the point is at least zero.
+struct Cut {
+    slopes: Vec<Slope>,
+    value: Estimate,
+    /// How far below zero the rows' own tolerances let it go.
+    tolerance: f64,
+    rows: Vec<usize>,
 }
 
-/// Data such as a bound of 1e-12 that stands for zero can contradict a row by less than anyone means.
-fn is_plainly_violated(problem: &Problem, local: &Local) -> bool {
-    !local.is_feasible() && problem.violations(&local.point).any(|violation| violation > NEGLIGIBLE)
-}
-
-/// A lower limit above its upper one.
-pub fn infeasible_by_bounds(problem: &Problem) -> Option<Certificate> {
-    let variable = problem.slots.iter().position(|slot| slot.bounds.lower > slot.bounds.upper);
-    let row = problem
-        .row_bounds
-        .iter()
-        .position(|bounds| bounds.lower - bounds.upper > FEASIBLE * bounds.lower.abs());
-    variable
-        .map(Culprit::Bounds)
-        .or(row.map(Culprit::Row))
-        .map(|culprit| proved(vec![culprit], true))
-}
-
-/// From a point of the dual cones. `local` is the point that violates the rows least.
-pub fn infeasible_by_cones(
-    problem: &Problem,
-    local: &Local,
-    cones: &ConeProgram,
-    duals: &[f64],
-    Scaling { units, blocks: factors, .. }: &Scaling,
-) -> Option<Certificate> {
-    if !is_plainly_violated(problem, local) {
-        return None;
-    }
-    let mut columns = vec![SparseRow::new(); cones.columns];
-    for (r, row) in cones.rows.iter().enumerate() {
-        row.terms.iter().for_each(|&(j, slope)| columns[j].push((r, slope)));
-    }
-    let sizes: Vec<f64> = cones
-        .blocks
-        .iter()
-        .map(|block| largest(duals[block.rows.clone()].iter().copied()))
-        .collect();
-    let scaled = |b: usize| if factors[b] > 0.0 { sizes[b] / factors[b] } else { 0.0 };
-    let most = largest((0..sizes.len()).map(scaled));
-    THRESHOLDS.into_iter().find_map(|threshold| {
-        let (mut duals, mut ease) = (duals.to_vec(), vec![0.0; duals.len()]);
-        for (b, block) in cones.blocks.iter().enumerate() {
-            match scaled(b) > threshold * most {
-                true => ease[block.rows.clone()].fill(sizes[b]),
-                false => duals[block.rows.clone()].fill(0.0),
-            }
-        }
-        annihilate(&columns, &mut duals, &ease, problem.limits);
-        let (mut cuts, mut cancels) = (Vec::new(), CANCELS);
-        for block in &cones.blocks {
-            // On a curved surface the duals can be brought no nearer than the tangents of a smooth row can.
-            if let [head, tail @ ..] = &mut duals[block.rows.clone()]
-                && block.cone == Cone::Second
-            {
-                let length = tail.iter().map(|dual| dual * dual).sum::<f64>().sqrt();
-                (*head, cancels) = if length > *head { (length, TARGET) } else { (*head, cancels) };
-            }
-            let own = &duals[block.rows.clone()];
-            if !block.cone.dual_holds(own) {
-                return None;
-            } else if own.iter().any(|&dual| dual != 0.0) {
-                let rows = cones.rows[block.rows.clone()].iter().zip(own);
-                let room = rows.fold(Linear::default(), |sum, (row, &dual)| sum.plus(dual, row));
-                // An equation's dual may have either sign, which says which of its limits is meant.
-                let owner = match block.owner {
-                    Owner::Bound(j, sign) => Owner::Bound(j, sign * own[0].signum()),
-                    owner => owner,
-                };
-                let typical: f64 =
-                    room.terms.iter().map(|&(j, slope)| (slope * units[j]).abs()).sum();
-                let tolerance = FEASIBLE * room.constant.abs() + FEASIBLE_NEAR_ZERO * typical;
-                cuts.push(Cut { owner, room, tolerance });
-            }
-        }
-        contradiction(&cuts, cones.columns, |_, terms| cancels * terms)?;
-        Some(proved(culprits(problem, &smallest(cuts, cones.columns, problem.limits)), true))
-    })
-}
-
-/// From the tangents of the rows at a point, with these multipliers. For rows that are not known
-/// to be convex, it shows only that no nearby point violates them less.
-pub fn infeasible(problem: &Problem, local: &Local, duals: &[f64]) -> Option<Certificate> {
-    if !is_plainly_violated(problem, local) {
-        return None;
-    }
-    let multipliers = local.multipliers(duals);
-    let most = largest(multipliers.iter().copied());
-    THRESHOLDS.into_iter().find_map(|threshold| {
-        let keep = |(&multiplier, limits): (&f64, &crate::program::Bounds)| {
-            let limit = if multiplier > 0.0 { limits.lower } else { limits.upper };
-            if multiplier.abs() > threshold * most && limit.is_finite() {
-                multiplier / most
-            } else {
-                0.0
-            }
+impl Checker<'_> {
+    /// A lower limit above its upper one.
+    pub fn infeasible_by_limits(&self) -> Option<Certificate> {
+        let crossed = |limits: &Bounds| {
+            limits.lower - limits.upper > tolerance(Estimate::default(), limits.upper)
         };
-        by_tangents(problem, local, multipliers.iter().zip(&local.row_limits).map(keep).collect())
-    })
-}
+        let variable = self.bounds.variables.iter().position(|bounds| bounds.lower > bounds.upper);
+        let culprit = variable.map(Culprit::Bounds).or(self
+            .bounds
+            .rows
+            .iter()
+            .position(crossed)
+            .map(Culprit::Row))?;
+        let start = |variable: &crate::program::Variable| {
+            variable.bounds.clamp(variable.start.unwrap_or(0.0))
+        };
+        let (x, duals) = (
+            self.program.variables.iter().map(start).collect(),
+            vec![0.0; self.program.rows.len()],
+        );
+        let point = Candidate { x, columns: Vec::new(), duals };
+        Some(Certificate { conflict: vec![culprit], ..Certificate::new(Status::Infeasible, point) })
+    }
 
-fn by_tangents(problem: &Problem, local: &Local, multipliers: Vec<f64>) -> Option<Certificate> {
-    let support = || (0..multipliers.len()).filter(|&r| multipliers[r] != 0.0);
-    let is_linear = support().all(|r| problem.affine[r]);
-    let is_global = is_linear || problem.is_convex() && problem.proof.tangents_hold;
-    let tolerance = if is_global { TARGET } else { 10.0 * ACCEPTABLE };
-
-    // Each cut says that a linear function of the scaled step is at least zero.
-    let tangent = |r: usize| {
-        let (multiplier, limits) = (multipliers[r], local.row_limits[r]);
-        let limit = if multiplier > 0.0 { limits.lower } else { limits.upper };
-        Cut {
-            owner: Owner::Row(r, multiplier.signum()),
-            room: Linear { constant: -limit, terms: local.jacobian[r].clone() }.times(multiplier),
-            tolerance: multiplier.abs() * local.tolerances[r] / local.row_scales[r],
+    /// From the tangents of the rows, with the candidate's multipliers. Those rows must be convex.
+    pub fn infeasible_by_tangents(&self, candidate: &Candidate) -> Option<Certificate> {
+        let weights = self.weights(0.0, &candidate.duals);
+        let entering = self.price(candidate, &weights).1.map(|best| best.0);
+        let point = self.evaluate(candidate, entering);
+        let smoothness = point.tape.smoothness(&point.at, |_| false);
+        let slopes =
+            point.tape.precise_gradient(&point.at, &smoothness, &weights, point.x.len())?;
+        let negated = |slope: Slope| Slope { value: -slope.value, ..slope };
+        let slopes = slopes.into_iter().map(negated).collect();
+        let mut cut = Cut { slopes, value: Estimate::default(), tolerance: 0.0, rows: Vec::new() };
+        let mut used = vec![Bounds::FREE; self.program.rows.len()];
+        for (r, &weight) in weights[1..].iter().enumerate().filter(|pair| *pair.1 != 0.0) {
+            let (value, limit) = (point.outputs[r + 1], self.program.rows[r].bounds.end(-weight));
+            cut.value.add(-weight, value);
+            cut.value.add(weight, Estimate::exact(limit));
+            cut.tolerance += weight.abs() * tolerance(value, limit);
+            cut.rows.push(r);
+            *(if weight < 0.0 { &mut used[r].lower } else { &mut used[r].upper }) = limit;
         }
-    };
-    let mut cuts: Vec<Cut> = support().map(tangent).collect();
-    let weights = lagrangian(0.0, &local.duals(&multipliers));
-    let adjoints = problem.tape.adjoints(&local.point.at, &weights);
-    let bends = bends(problem, local, &adjoints, &local.scales);
-    let violation: f64 = cuts.iter().map(|cut| (-cut.room.constant).max(0.0)).sum();
-    let negligible = |j: usize, terms: f64| tolerance * (terms + bends[j].min(1e2 * violation));
-    let terms = local.column_terms(&multipliers, |size| size);
-    for (j, cost) in local.reduced_costs(0.0, &multipliers).into_iter().enumerate() {
-        let limits = problem.slots[j].bounds.from(local.point.x[j]).divided_by(local.scales[j]);
-        let limit = if cost > 0.0 { limits.lower } else { limits.upper };
-        if cost.abs() > negligible(j, terms[j]) && limit.is_finite() {
-            let room = Linear { constant: -limit, terms: vec![(j, 1.0)] }.times(cost);
-            cuts.push(Cut { owner: Owner::Bound(j, cost.signum()), room, tolerance: 0.0 });
-        }
+        // The best column stands for all that are at zero, so it may not need its upper bound.
+        let is_idle = |slope: &Slope| slope.value <= TOLERANCES.cancellation * slope.terms;
+        entering.is_none_or(|_| cut.slopes.last().is_some_and(is_idle)).then_some(())?;
+        let proof = self.contradiction(&point, &point.x, cut, false)?;
+        let analysis = self.program.analyse_rows(&self.bounds.variables, &used);
+        (analysis.is_convex() && analysis.tangents_hold).then_some(proof)
     }
 
-    let count = local.scales.len();
-    let mut margin = contradiction(&cuts, count, |j, terms| {
-        if is_linear { ACCEPTABLE * terms } else { negligible(j, terms) }
-    })?;
-    if is_linear {
-        (cuts, margin) = super::conflict::sharpened(cuts, count, problem.limits)?;
+    /// From a point of the dual cones of `cones`, which the proof of convexity wrote from some of the rows.
+    /// `uses_linear_rows` says whether that proof took signs from the linear rows.
+    pub fn infeasible_by_cones(
+        &self,
+        candidate: &Candidate,
+        (cones, uses_linear_rows): (&ConeProgram, bool),
+        duals: &[f64],
+    ) -> Option<Certificate> {
+        let (point, duals) = (self.evaluate(candidate, None), within_dual_cones(cones, duals));
+        let mut x = point.x.clone();
+        x.resize(cones.columns, 0.0);
+        let mut sums = vec![Estimate::default(); cones.columns];
+        let mut cut = Cut {
+            slopes: Vec::new(),
+            value: Estimate::default(),
+            tolerance: 0.0,
+            rows: Vec::new(),
+        };
+        for block in
+            cones.blocks.iter().filter(|block| duals[block.rows.clone()].iter().any(|&z| z != 0.0))
+        {
+            // What cancels within one cone is no term of the data, so it excuses nothing.
+            let mut own = rustc_hash::FxHashMap::<usize, Estimate>::default();
+            for (row, &dual) in
+                cones.rows[block.rows.clone()].iter().zip(&duals[block.rows.clone()])
+            {
+                cut.value.add(dual, row_at(row, &x));
+                row.terms.iter().for_each(|&(j, slope)| {
+                    own.entry(j).or_default().add(dual, Estimate::exact(slope))
+                });
+            }
+            for (j, slope) in own {
+                sums[j].add(1.0, Estimate { magnitude: slope.value().abs(), ..slope });
+            }
+            if let Owner::Row(r, _) = block.owner {
+                cut.rows.push(r);
+            }
+        }
+        let at_zero = LEAST_MAGNITUDE * sums.iter().map(|sum| sum.magnitude).sum::<f64>();
+        cut.tolerance = TOLERANCES.resolution * (cut.value.magnitude + at_zero);
+        let slope =
+            |sum: Estimate| Slope { value: sum.value(), terms: sum.magnitude, error: sum.error };
+        cut.slopes = sums.into_iter().map(slope).collect();
+        self.contradiction(&point, &x, cut, uses_linear_rows)
     }
-    // Without convexity the tangents hold only here, so the point must be stationary.
-    let is_stationary = is_global || margin >= (1.0 - 1e-5) * violation;
-    if !is_stationary || problem.tape.is_at_kink(&local.point.at, &adjoints) {
-        return None;
+
+    /// The certificate if the cut fails everywhere within the bounds, and the point plainly breaks a row.
+    fn contradiction(
+        &self,
+        point: &Evaluated,
+        x: &[f64],
+        mut cut: Cut,
+        uses_linear_rows: bool,
+    ) -> Option<Certificate> {
+        let mut conflict = Vec::new();
+        for (j, slope) in cut.slopes.iter().enumerate() {
+            if slope.value.abs() > TOLERANCES.cancellation * slope.terms
+                || slope.terms < slope.error
+            {
+                let end = point.bounds.get(j).unwrap_or(&Bounds::FREE).end(-slope.value);
+                cut.value.add(slope.value, Estimate::exact(end - x[j]));
+                cut.tolerance +=
+                    (slope.error + f64::EPSILON * slope.value.abs()) * (end - x[j]).abs();
+                cut.tolerance += TOLERANCES.resolution * (slope.value * end).abs();
+                conflict.extend(self.bound(j, -slope.value));
+            }
+        }
+        let is_proved = cut.value.value() + cut.value.error + cut.tolerance < 0.0;
+        (is_proved && self.violates_a_row(point)).then(|| {
+            // A curved row may be convex only within its variables' bounds, or given the linear rows.
+            let affine = self.program.affine_rows();
+            let mut curved = cut.rows.iter().copied().filter(|&r| !affine[r]).collect_vec();
+            if uses_linear_rows && !curved.is_empty() {
+                curved.extend((0..affine.len()).filter(|&r| affine[r]));
+            }
+            conflict.extend(cut.rows.into_iter().map(Culprit::Row));
+            self.proved(point, conflict, &curved)
+        })
     }
-    if problem.program.families.is_empty() {
-        let cuts = if is_global { smallest(cuts, count, problem.limits) } else { cuts };
-        return Some(proved(culprits(problem, &cuts), is_global));
+
+    /// With the `whole` rows and all their variables' bounds added to the conflict.
+    fn proved(
+        &self,
+        point: &Evaluated,
+        mut conflict: Vec<Culprit>,
+        whole: &[usize],
+    ) -> Certificate {
+        let bodies = whole.iter().map(|&r| self.program.rows[r].body).collect_vec();
+        for j in self.program.variables_in(&bodies) {
+            conflict.extend([1.0, -1.0].into_iter().filter_map(|sign| self.bound(j, sign)));
+        }
+        conflict.extend(whole.iter().copied().map(Culprit::Row));
+        let candidate = point.candidate(&vec![0.0; self.program.rows.len() + 1]);
+        let conflict = conflict.into_iter().sorted().dedup().collect();
+        Certificate { conflict, ..Certificate::new(Status::Infeasible, candidate) }
     }
-    let prices = problem.pricer.price(&local.point.x, &weights, &problem.columns);
-    let reach = local.family_scales(problem, &local.point.x);
-    let is_idle = |(column, cost): &(crate::program::Column, f64)| {
-        -cost * reach[usize::from(column.family)] <= ACCEPTABLE * margin
-    };
-    prices.best.iter().all(is_idle).then(|| proved(culprits(problem, &cuts), is_global))
+
+    /// What gives a variable its lower bound if `sign` is positive, or else its upper.
+    fn bound(&self, j: usize, sign: f64) -> Option<Culprit> {
+        self.bounds.variables.get(j).filter(|bounds| bounds.end(sign).is_finite())?;
+        Some(self.bounds.source(j, sign).map_or(Culprit::Bounds(j), Culprit::Row))
+    }
+
+    /// By bisection, until some row's range misses its limits in every part of the box (Moore, 1966).
+    pub fn infeasible_by_ranges(&self, candidate: &Candidate) -> Option<Certificate> {
+        let (point, rows) = (self.evaluate(candidate, None), &self.program.rows);
+        self.violates_a_row(&point).then_some(())?;
+        let variables = self.program.variables_in(&self.program.outputs()[1..]);
+        let (mut boxes, mut used) = (VecDeque::from([self.bounds.variables.clone()]), Vec::new());
+        for _ in 0..=BISECTION_WORK / (self.program.graph.size() + point.x.len()) {
+            let Some(mut part) = boxes.pop_front() else { break };
+            let ranges = self.program.output_ranges(&part);
+            let misses = |&r: &usize| {
+                let (range, limits, value) = (ranges[r + 1], rows[r].bounds, point.outputs[r + 1]);
+                range.lower - limits.upper > tolerance(value, limits.upper)
+                    || limits.lower - range.upper > tolerance(value, limits.lower)
+            };
+            if let Some(r) = used.iter().copied().chain(0..rows.len()).find(misses) {
+                used.extend((!used.contains(&r)).then_some(r));
+                continue;
+            }
+            // Far from the point, a range is split at twice its distance, and so counts as narrow.
+            let span = |j: usize| part[j].from(point.x[j]).divided_by(point.scale(j));
+            let width = |&j: &usize| {
+                ordered_float::OrderedFloat(span(j).upper.atan() - span(j).lower.atan())
+            };
+            let j =
+                variables.iter().copied().max_by_key(width).filter(|_| !self.limits.expired())?;
+            let middle = span(j).lower.atan().midpoint(span(j).upper.atan()).tan();
+            let (middle, mut other) =
+                (part[j].clamp(point.x[j] + middle * point.scale(j)), part.clone());
+            (part[j].upper, other[j].lower) = (middle, middle);
+            boxes.extend([part, other]);
+        }
+        boxes.is_empty().then(|| self.proved(&point, Vec::new(), &used))
+    }
 }

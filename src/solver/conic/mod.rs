@@ -1,122 +1,136 @@
-//! A convex model handed to Clarabel whole. It needs no start.
-//!
-//! Clarabel's answer is polished by Newton's method and checked. If that fails, the program is
-//! solved again in other units, and in the end its best point goes on to successive linearisation.
+//! A convex program handed to Clarabel whole. It needs no start.
 
-mod diagnosis;
-mod polish;
-mod scaling;
+mod faces;
+mod units;
 
-use super::backend::{Finding, Scaling, solve_cones};
-use super::certificate;
-use super::newton::corrected;
-use super::presolved::{Local, Point, Problem};
-use super::report::{Ending, Snapshot, Trace};
-use super::settings::FAR;
-use crate::program::ConeProgram;
+use super::backend::{Answer, FAR, Finding, Units, solve_cones};
+use super::certificate::{Certificate, Checker};
+use super::ending::{Ending, Halt};
+use super::newton::{certify, polish, tidied};
+use super::outcome::StepKind;
+use super::problem::{Linearisation, Scaled, Scaling};
+use super::trace::Trace;
+use crate::program::{Class, Cone, ConeProgram, Owner};
 
-/// What Clarabel is asked for at first, and once that has not been enough.
-const TOLERANCES: [f64; 2] = [1e-9, 1e-12];
+/// Clarabel's rounding can carry a variable past the edge of a domain by this fraction of its unit.
+const SPILL: f64 = 1e-13;
 
-pub enum Handover {
-    Finished(Ending),
-    /// With the best point so far, if any is worth going on from.
-    Unfinished(Option<Snapshot>),
+/// Solves in these units to this tolerance. Clarabel's answer comes back too.
+pub fn solve<'a>(
+    (scaled, cones): (&Scaled<'a>, &ConeProgram),
+    (units, tolerance): (&Units, f64),
+    checker: &Checker,
+    trace: &mut Trace,
+) -> (Ending<'a>, Option<Answer>) {
+    let Some(answer) = solve_cones(cones, units, tolerance, scaled.problem.limits) else {
+        return (Ending::NOTHING, None);
+    };
+    let interior = (answer.finding == Finding::Optimum)
+        .then(|| linearised(scaled, units, &answer.x))
+        .flatten();
+    let ending = interior.map_or(Ending::NOTHING, |interior| {
+        finish(&interior, (cones, units), &answer, checker, trace)
+    });
+    // Where there is no optimum, Clarabel may stop at a point on the way to infinity.
+    let is_near = answer.x.iter().zip(&units.columns).all(|(x, unit)| x.abs() < FAR * unit);
+    match ending {
+        Ending::Halted(_, best) if answer.finding != Finding::Optimum || !is_near => {
+            (Ending::Halted(Halt::NoOptimum, best), Some(answer))
+        }
+        ending => (ending, Some(answer)),
+    }
 }
 
-struct Conic<'c, 'p, 'w> {
-    problem: &'c mut Problem<'p>,
-    cones: &'c ConeProgram,
-    trace: &'c mut Trace<'w>,
-    /// The best point that Clarabel has led to.
-    nearest: Option<Snapshot>,
+/// The problem at its own part of a point of a cone program, in that program's units.
+pub fn linearised<'a>(scaled: &Scaled<'a>, units: &Units, x: &[f64]) -> Option<Linearisation<'a>> {
+    let own_units = &units.columns[..scaled.problem.variable_count()];
+    let within = |margin: f64| {
+        let place = |((bounds, unit), &x): ((&crate::program::Bounds, &f64), &f64)| {
+            let margin = (margin * unit).min(0.5 * (bounds.upper - bounds.lower));
+            x.max(bounds.lower + margin).min(bounds.upper - margin)
+        };
+        scaled
+            .point(
+                scaled.problem.presolved.bounds.iter().zip(own_units).zip(x).map(place).collect(),
+            )
+            .ok()
+    };
+    let point = within(0.0).or_else(|| within(SPILL))?;
+    let scaling = Scaling {
+        typical: own_units.iter().copied().map(Some).collect(),
+        poles: match scaled.problem.analysis.class <= Class::Quadratic {
+            true => scaled.scaling.poles.clone(),
+            false => scaled.poles(&point.x),
+        },
+        objective: units.objective.recip(),
+    };
+    Some(Linearisation::new(scaled.with_scaling(scaling).into(), point))
 }
 
-pub fn solve(problem: &mut Problem, cones: &ConeProgram, trace: &mut Trace) -> Handover {
-    if certificate::infeasible_by_bounds(problem).is_some() {
-        return Handover::Unfinished(None);
-    }
-    let mut conic = Conic { problem, cones, trace, nearest: None };
-    let mut scalings = [Scaling::balanced, Scaling::plain];
-    if Scaling::is_needless(cones) {
-        scalings.reverse();
-    }
-    for scaling in scalings {
-        if let Some(ending) = conic.in_units(&scaling(cones)) {
-            return Handover::Finished(ending);
-        }
-    }
-    Handover::Unfinished(conic.nearest)
+fn finish<'a>(
+    interior: &Linearisation<'a>,
+    (cones, units): (&ConeProgram, &Units),
+    answer: &Answer,
+    checker: &Checker,
+    trace: &mut Trace,
+) -> Ending<'a> {
+    trace.show(StepKind::Conic, interior, f64::INFINITY, f64::INFINITY);
+    let (duals, bound_duals) = duals(interior, cones, answer);
+    let by_cones = |answer: &Answer| by_cones(interior, cones, answer, checker);
+    let faces = interior.problem().analysis.kinked.then(|| faces::Faces::new(cones, units, answer));
+    let on_faces = || by_cones(&faces.as_ref()?.polish(interior.problem().limits)?);
+    // At the tip of a cone the program itself has no gradient for Newton's method to use.
+    let has_tips = faces.as_ref().is_some_and(faces::Faces::has_tips);
+    let certificate = has_tips
+        .then(on_faces)
+        .flatten()
+        .or_else(|| polish(checker, interior, (&duals, &bound_duals), trace).ok());
+    // Where every function is smooth an optimum has a gradient. A small gap without one is a
+    // variable running off towards an infimum that is never reached.
+    let certificate = certificate
+        .or_else(|| (!has_tips).then(on_faces)?)
+        .or_else(|| faces.as_ref().and_then(|_| by_cones(answer)));
+    certificate.map(Ending::Certified).unwrap_or_else(|| {
+        let local = tidied(interior);
+        Ending::of(certify(checker, &local, &duals), &local, &duals)
+    })
 }
 
-impl Conic<'_, '_, '_> {
-    fn in_units(&mut self, units: &Scaling) -> Option<Ending> {
-        self.problem.reference = units.objective.recip();
-        for (slot, &unit) in self.problem.slots.iter_mut().zip(&units.units) {
-            slot.typical = Some(unit);
-        }
-        let (mut scaling, mut is_diagnosed) = (units.clone().without_far_limits(self.cones), false);
-        for tolerance in TOLERANCES {
-            let answer = solve_cones(self.cones, &scaling, tolerance, self.problem.limits)?;
-            if answer.finding == Finding::Optimum
-                && let Some(ending) = self.polish(&answer, units)
-            {
-                return Some(ending);
-            }
-            // Where there is no optimum, Clarabel may stop at a point on the way to infinity.
-            let is_near = answer.x.iter().zip(&units.units).all(|(x, unit)| x.abs() < FAR * unit);
-            if !(answer.finding == Finding::Optimum && is_near
-                || std::mem::replace(&mut is_diagnosed, true))
-                && let Some(ending) = self.diagnose(&answer, units)
-            {
-                return Some(ending);
-            }
-            scaling = if answer.finding == Finding::Optimum {
-                units.around(self.cones, &answer.x)
-            } else {
-                units.clone()
-            };
-        }
-        None
-    }
+fn by_cones(
+    interior: &Linearisation,
+    cones: &ConeProgram,
+    answer: &Answer,
+    checker: &Checker,
+) -> Option<Certificate> {
+    let mut x = answer.x.clone();
+    x.iter_mut()
+        .zip(&interior.scaled.variables)
+        .for_each(|(x, variable)| *x = variable.bounds.clamp(*x));
+    let point = interior.scaled.point(x[..interior.scales.len()].to_vec()).ok()?;
+    let (local, (duals, bound_duals)) =
+        (tidied(&interior.at(point)), duals(interior, cones, answer));
+    // A bound takes up whatever cost the cones have left on its variable.
+    let rest = faces::reduced_costs(cones, &x, &answer.duals);
+    let candidate = local.scaled.candidate(
+        &local.point.x,
+        &duals,
+        bound_duals.into_iter().zip(rest).map(|(dual, rest)| (dual + rest, 0.0)).collect(),
+    );
+    checker.optimal_by_cones(&candidate, cones, &x, &answer.duals).ok()
+}
 
-    fn remember(&mut self, point: &Snapshot) {
-        if self.nearest.as_ref().is_none_or(|nearest| point.rank < nearest.rank) {
-            self.nearest = Some(point.clone());
+/// The duals of the program's rows and of its bounds.
+fn duals(local: &Linearisation, cones: &ConeProgram, answer: &Answer) -> (Vec<f64>, Vec<f64>) {
+    let (mut rows, mut bounds) = (vec![0.0; local.rows.len()], vec![0.0; local.scales.len()]);
+    for block in &cones.blocks {
+        let (head, dual) = (&cones.rows[block.rows.start], answer.duals[block.rows.start]);
+        // The row is then head^2 less the other squares, whose slope in the head is twice the head.
+        let slope = if block.cone == Cone::Second { 2.0 * head.at(&answer.x) } else { 1.0 };
+        match block.owner {
+            Owner::Row(r, sign) if slope > 0.0 => rows[r] += sign * dual / slope,
+            Owner::Bound(j, sign) => bounds[j] += sign * dual,
+            _ => {}
         }
     }
-
-    /// The program's own part of a point of the cone program, within the bounds.
-    fn point(&self, x: &[f64]) -> Option<Point> {
-        let within = |margin: f64| {
-            let place = |(slot, &x): (&super::presolved::Slot, &f64)| {
-                let margin = (margin * slot.typical.unwrap_or(1.0))
-                    .min(0.5 * (slot.bounds.upper - slot.bounds.lower));
-                x.max(slot.bounds.lower + margin).min(slot.bounds.upper - margin)
-            };
-            self.problem.point(self.problem.slots.iter().zip(x).map(place).collect()).ok()
-        };
-        // Clarabel's rounding can carry a variable just past the edge of a domain.
-        within(0.0).or_else(|| within(1e-13))
-    }
-
-    /// Removes the violations that Clarabel's tolerance leaves, and no larger ones.
-    fn tidied(&self, point: Point) -> Local {
-        let local = Local::new(self.problem, point);
-        if local.is_feasible() {
-            return local;
-        }
-        let is_slight = |r: usize| local.row_limits[r].violation(0.0) < 1e-6;
-        let wanted = |r: usize| match self.problem.row_bounds[r] {
-            _ if !is_slight(r) => Some(f64::NAN),
-            limits => limits.is_point().then_some(limits.lower),
-        };
-        let misses = |point: &Point| {
-            let violations =
-                self.problem.violations(point).enumerate().filter(|pair| is_slight(pair.0));
-            violations.map(|(r, violation)| violation / local.row_scales[r]).sum()
-        };
-        let wanted = (0..local.row_scales.len()).map(wanted).collect();
-        Local::new(self.problem, corrected(self.problem, local.point.clone(), wanted, misses))
-    }
+    (rows, bounds)
 }

@@ -1,37 +1,76 @@
 //! The subproblem for a step: the objective plus the price of violating the linearised rows, within
 //! the trust region. It is a linear program, or with a convex curvature a quadratic one.
 
-use super::merit::Merit;
+use super::penalty::Penalty;
 use crate::program::{Bounds, Hessian, SparseRow, dot};
-use crate::solver::backend::{LinearProgram, LinearSolution};
-use crate::solver::presolved::{Local, Problem, Side, Step};
-use crate::solver::settings::{FAR, LINEAR_RADIUS, RESOLUTION, SNAP};
+use crate::solver::algebra::add_multiple;
+use crate::solver::backend::{FAR, LinearProgram, LinearSolution};
+use crate::solver::problem::{Activity, Linearisation, Step};
 
-/// Shares of each row's own size that are added to the diagonal in turn. The last always suffices.
-const CONVEXIFIERS: [f64; 6] = [1e-9, 1e-4, 1e-2, 0.1, 0.4, 1.0];
+struct Parameters {
+    /// What Clarabel is asked for. The Newton step supplies the last digits.
+    tolerance: f64,
+    /// The same while the steps are long and gain much.
+    rough_tolerance: f64,
+    /// The region of the linear variables, in which the linearisation has no error of its own.
+    linear_radius: f64,
+    /// A step shorter than this is magnified to this length, to keep it well above the tolerance, ...
+    shortest: f64,
+    /// ... but by no more than the reciprocal of this.
+    least_zoom: f64,
+    /// A row is violated by more than this.
+    violated: f64,
+    /// A limit is active within this distance whatever its multiplier, and never beyond this one.
+    active: Bounds,
+    /// The farthest that the answer is moved to put it on an active bound.
+    snap: f64,
+    /// Fractions of each row's own size that are added to the Hessian's diagonal in turn. The last always suffices.
+    convexifiers: [f64; 6],
+    /// With more entries than this, a test of definiteness may outlast a time limit.
+    long: usize,
+}
+
+const PARAMETERS: Parameters = Parameters {
+    tolerance: 1e-9,
+    rough_tolerance: 1e-6,
+    linear_radius: 1e3,
+    shortest: 1e-2,
+    least_zoom: 1e-9,
+    violated: 1e-7,
+    active: Bounds { lower: 1e-10, upper: 1e-3 },
+    snap: 1e-5,
+    convexifiers: [1e-9, 1e-4, 1e-2, 0.1, 0.4, 1.0],
+    long: 50_000,
+};
 
 /// The Hessian in the nonlinear variables, with about the least addition to its diagonal that makes
 /// it convex. A product with a linear variable is left out: making that convex would hold back a
-/// move that the correction of the step makes good for nothing.
-pub fn convexified(problem: &Problem, mut hessian: Hessian) -> Hessian {
+/// move that the second-order correction makes good for nothing.
+pub fn convexified(local: &Linearisation, mut hessian: Hessian) -> Hessian {
     let is_curved = |j: usize| {
-        f64::from(problem.slots.get(j).is_none_or(|slot| !slot.linear && !slot.bounds.is_point()))
+        f64::from(
+            local
+                .scaled
+                .variables
+                .get(j)
+                .is_none_or(|own| !own.is_linear && !own.bounds.is_point()),
+        )
     };
     hessian.matrix.scale(&(0..hessian.matrix.size()).map(is_curved).collect::<Vec<_>>());
     let sizes = hessian.matrix.row_sums();
-    let shifted = |share: f64, floor: f64| {
+    let shifted = |fraction: f64, floor: f64| {
         let mut matrix = hessian.matrix.clone();
-        matrix.add_to_diagonal(|j| if sizes[j] > 0.0 { share * sizes[j] } else { floor });
+        matrix.add_to_diagonal(|j| if sizes[j] > 0.0 { fraction * sizes[j] } else { floor });
         matrix
     };
-    let is_enough = |&share: &f64| {
-        let matrix = shifted(share, 1.0);
-        share == 1.0
-            || problem.limits.wait_for(matrix.values.len() > 50_000, move || matrix.is_definite())
-                == Some(true)
+    let is_enough = |&fraction: &f64| {
+        let matrix = shifted(fraction, 1.0);
+        let is_long = matrix.values.len() > PARAMETERS.long;
+        fraction == 1.0
+            || local.problem().limits.wait_for(is_long, move || matrix.is_definite()) == Some(true)
     };
     Hessian {
-        matrix: shifted(CONVEXIFIERS.into_iter().find(is_enough).unwrap_or(1.0), 0.0),
+        matrix: shifted(PARAMETERS.convexifiers.into_iter().find(is_enough).unwrap_or(1.0), 0.0),
         links: hessian.links,
     }
 }
@@ -43,57 +82,58 @@ pub struct Region {
     pub radius: f64,
     /// About how long the step will be.
     pub length: f64,
-    pub tolerance: f64,
+    pub is_rough: bool,
 }
 
 #[derive(Clone, Copy)]
 pub struct Subproblem<'s> {
-    pub problem: &'s Problem<'s>,
-    pub local: &'s Local,
-    pub merit: &'s Merit,
+    pub local: &'s Linearisation<'s>,
+    pub penalty: &'s Penalty,
     pub curvature: Option<&'s Hessian>,
     pub region: Region,
+    /// The variables that must stay where they are. It may be shorter than all of them.
+    pub parked: &'s [bool],
 }
 
 impl Subproblem<'_> {
     /// The best step over the columns in hand. `None` if Clarabel fails.
     pub fn solve(&self) -> Option<Step> {
-        // A short step is magnified to keep it well above Clarabel's tolerance, which also refines
-        // an answer that was right only to that tolerance.
-        let zoom = (100.0 * self.region.length).clamp(1e-9, 1.0);
-        let wide = LINEAR_RADIUS * self.region.radius.max(1.0);
-        let region = if zoom < 1e-2 { LINEAR_RADIUS * zoom } else { wide };
+        let zoom = (self.region.length / PARAMETERS.shortest).clamp(PARAMETERS.least_zoom, 1.0);
+        let is_wide = zoom >= PARAMETERS.shortest;
+        let radius =
+            PARAMETERS.linear_radius * if is_wide { self.region.radius.max(1.0) } else { zoom };
         // The rows nearly always limit a family's columns, and a box around them would slow Clarabel.
-        let has_columns = !self.problem.columns.is_empty() && zoom >= 1e-2;
-        let unboxed = has_columns.then(|| self.within([region, f64::INFINITY], zoom)).flatten();
-        unboxed.or_else(|| self.within([region; 2], zoom)).or_else(|| self.within([1.0; 2], 1.0))
+        let has_columns = !self.local.scaled.columns.is_empty() && is_wide;
+        let unboxed = has_columns.then(|| self.within([radius, f64::INFINITY], zoom)).flatten();
+        unboxed.or_else(|| self.within([radius; 2], zoom)).or_else(|| self.within([1.0; 2], 1.0))
     }
 
-    /// With these regions for the stored linear variables, and for the columns that have no upper bound.
+    /// With these radii for the stored linear variables, and for the columns that have no upper bound.
     fn within(&self, [linear_radius, column_radius]: [f64; 2], zoom: f64) -> Option<Step> {
-        let region = |j: usize| match self.problem.slots[j] {
-            slot if slot.parked => 0.0,
-            slot if j >= self.problem.own() && slot.bounds.upper.is_infinite() => column_radius,
-            slot if slot.linear => linear_radius,
+        let (local, problem) = (self.local, self.local.problem());
+        let radius = |j: usize| match local.scaled.variables[j] {
+            _ if self.parked.get(j) == Some(&true) => 0.0,
+            own if j >= problem.variable_count() && own.bounds.upper.is_infinite() => column_radius,
+            own if own.is_linear => linear_radius,
             _ => self.region.radius.min(0.5 * FAR * zoom),
         };
-        let limit =
-            |j: usize| self.local.limits(self.problem, j).intersect(Bounds::within(region(j)));
-        let limits: Vec<Bounds> = (0..self.problem.slots.len()).map(limit).collect();
+        let limit = |j: usize| local.limits(j).intersect(Bounds::within(radius(j)));
+        let limits: Vec<Bounds> = (0..local.scales.len()).map(limit).collect();
 
         let mut program = LinearProgram::default();
         let column = |(limits, slope): (&Bounds, &f64)| {
-            let cost = self.merit.emphasis() * slope / self.merit.unit;
+            let cost = self.penalty.objective_weight() * slope / self.penalty.unit;
             (!limits.is_point()).then(|| program.add_column(cost, limits.divided_by(zoom)))
         };
-        let columns: Vec<Option<usize>> =
-            limits.iter().zip(&self.local.gradient).map(column).collect();
+        let columns: Vec<Option<usize>> = limits.iter().zip(&local.gradient).map(column).collect();
         let rows = self.add_rows(&mut program, &columns, &limits, zoom);
+        let is_rough = self.region.is_rough && !problem.is_linear();
+        let tolerance = if is_rough { PARAMETERS.rough_tolerance } else { PARAMETERS.tolerance };
         let solution = match self.curvature {
-            None => program.solve(self.region.tolerance, self.problem.limits)?,
+            None => program.solve(tolerance, problem.limits)?,
             Some(curvature) => {
                 let entries = add_curvature(&mut program, columns.clone(), curvature, zoom);
-                program.solve_with(entries, self.region.tolerance, self.problem.limits)?
+                program.solve_with(entries, tolerance, problem.limits)?
             }
         };
         Some(self.step(&solution, &columns, &rows, &limits, zoom))
@@ -107,14 +147,14 @@ impl Subproblem<'_> {
         limits: &[Bounds],
         zoom: f64,
     ) -> Vec<usize> {
-        let (prices, mut shown) = (self.merit.scaled_prices(self.local), Vec::new());
-        for (r, row) in self.local.jacobian.iter().enumerate() {
-            let reach: f64 = row
+        let (prices, mut shown) = (self.penalty.scaled_prices(self.local), Vec::new());
+        for (r, row) in self.local.rows.iter().enumerate() {
+            let reach = row
+                .slopes
                 .iter()
-                .map(|&(j, slope)| slope.abs() * limits[j].upper.max(-limits[j].lower))
-                .sum();
+                .map(|&(j, slope)| slope.abs() * limits[j].upper.max(-limits[j].lower));
             let (Bounds { lower, upper }, cap) =
-                (self.local.row_limits[r].divided_by(zoom), 2.0 * reach / zoom + 1.0);
+                (row.limits.divided_by(zoom), 2.0 * reach.sum::<f64>() / zoom + 1.0);
             // A limit beyond reach is left out, and a violation beyond reach cut short, which changes no slope.
             let bounds = match lower >= upper {
                 true => Bounds::point(Bounds::within(cap).clamp(lower)),
@@ -127,13 +167,10 @@ impl Subproblem<'_> {
                 continue;
             }
             let mut entries: SparseRow =
-                row.iter().filter_map(|&(j, slope)| Some((columns[j]?, slope))).collect();
-            for (_, sign) in [(bounds.lower, 1.0), (bounds.upper, -1.0)]
-                .into_iter()
-                .filter(|end| end.0.is_finite())
-            {
+                row.slopes.iter().filter_map(|&(j, slope)| Some((columns[j]?, slope))).collect();
+            for sign in [1.0, -1.0].into_iter().filter(|&sign| bounds.end(sign).is_finite()) {
                 entries.push((
-                    program.add_column(prices[r] / self.merit.unit, Bounds::NONNEGATIVE),
+                    program.add_column(prices[r] / self.penalty.unit, Bounds::NONNEGATIVE),
                     sign,
                 ));
             }
@@ -151,53 +188,54 @@ impl Subproblem<'_> {
         limits: &[Bounds],
         zoom: f64,
     ) -> Step {
-        let (local, unit) = (self.local, self.merit.unit);
-        let mut multipliers = vec![0.0; local.jacobian.len()];
+        let (local, unit) = (self.local, self.penalty.unit);
+        let mut multipliers = vec![0.0; local.rows.len()];
         rows.iter().zip(&solution.duals).for_each(|(&r, dual)| multipliers[r] = dual * unit);
-        let mut u: Vec<f64> = columns
+        let mut direction: Vec<f64> = columns
             .iter()
             .map(|column| column.map_or(0.0, |column| solution.x[column] * zoom))
             .collect();
 
         // An interior-point answer lies near its active limits, not on them. Of a distance and its
         // multiplier one tends to zero, so the smaller of the two says which.
-        let side = |value: f64, bounds: Bounds, multiplier: f64| {
-            let on = |distance: f64, pull: f64| {
-                distance < 1e-3 * RESOLUTION || distance < (pull / unit).min(1e2 * SNAP)
-            };
+        let activity = |value: f64, bounds: Bounds, multiplier: f64| {
+            let is_on = |distance: f64, pull: f64| distance < PARAMETERS.active.clamp(pull / unit);
             let (below, above) = ((value - bounds.lower) / zoom, (bounds.upper - value) / zoom);
             match () {
-                _ if bounds.is_point() || below <= above && on(below, multiplier) => Side::AtLower,
-                _ if on(above, -multiplier) => Side::AtUpper,
-                _ => Side::Inside,
+                _ if bounds.is_point() || below <= above && is_on(below, multiplier) => {
+                    Activity::AtLower
+                }
+                _ if is_on(above, -multiplier) => Activity::AtUpper,
+                _ => Activity::Inactive,
             }
         };
-        let prices = self.merit.scaled_prices(local);
-        let row_side = |r: usize| {
-            let (value, limits) = (dot(&local.jacobian[r], &u), local.row_limits[r]);
+        let prices = self.penalty.scaled_prices(local);
+        let of_row = |r: usize| {
+            let (value, limits) = (dot(&local.rows[r].slopes, &direction), local.rows[r].limits);
             // Only a row that is paid its full price is truly left violated.
-            let is_violated = limits.violation(value) > RESOLUTION * zoom
-                && multipliers[r].abs() > 0.99 * prices[r];
-            match () {
-                _ if is_violated && value < limits.lower => Side::Below,
-                _ if is_violated => Side::Above,
-                _ => side(value, limits, multipliers[r]),
+            match limits.violation(value) > PARAMETERS.violated * zoom
+                && multipliers[r].abs() > 0.99 * prices[r]
+            {
+                true if value < limits.lower => Activity::Below,
+                true => Activity::Above,
+                false => activity(value, limits, multipliers[r]),
             }
         };
-        let rows: Vec<Side> = (0..multipliers.len()).map(row_side).collect();
-        let mut costs = local.reduced_costs(self.merit.emphasis(), &multipliers);
+        let rows = (0..multipliers.len()).map(of_row).collect();
+        let mut costs = local.reduced_costs(self.penalty.objective_weight(), &multipliers);
         if let Some(curvature) = self.curvature {
-            costs.iter_mut().zip(curvature.times(&u)).for_each(|(cost, bend)| *cost += unit * bend);
+            add_multiple(&mut costs, unit, &curvature.times(&direction));
         }
-        let mut variables = Vec::with_capacity(u.len());
-        for (j, step) in u.iter_mut().enumerate() {
+        let mut variables = Vec::with_capacity(direction.len());
+        for (j, step) in direction.iter_mut().enumerate() {
             // The trust region is no limit of the program's own.
-            let own = local.limits(self.problem, j);
-            variables.push(side(*step, own, costs[j]));
-            let end = variables[j].end(own).filter(|end| (end - *step).abs() <= SNAP * zoom);
+            let own = local.limits(j);
+            variables.push(activity(*step, own, costs[j]));
+            let end =
+                variables[j].end(own).filter(|end| (end - *step).abs() <= PARAMETERS.snap * zoom);
             *step = limits[j].clamp(end.unwrap_or(*step));
         }
-        Step { u, variables, rows, multipliers }
+        Step { direction, variables, rows, multipliers }
     }
 }
 
@@ -216,4 +254,28 @@ fn add_curvature(
     }
     let entries = curvature.matrix.entries().filter(|entry| entry.2 != 0.0);
     entries.filter_map(|(i, j, value)| Some((columns[i]?, columns[j]?, value * zoom))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::testing::at_start;
+
+    #[test]
+    fn a_linear_step_stops_at_the_first_of_a_row_and_the_radius() {
+        // From (1, 1) both variables want to grow. The row is tangent at x + y <= 2, and y pays more.
+        at_start("var x := 1; var y := 1; minimize z: -x - 2*y; a: x^2 + y^2 <= 2;", |local| {
+            let (penalty, region) =
+                (&Penalty::optimality(local), Region { radius: 0.5, length: 0.5, is_rough: false });
+            let step = Subproblem { local, penalty, curvature: None, region, parked: &[] }
+                .solve()
+                .unwrap();
+            let x = local.moved(&step.direction, 1.0);
+            assert!((x[0] - 0.5).abs() < 1e-6 && (x[1] - 1.5).abs() < 1e-6, "{x:?}");
+            assert_eq!(
+                (step.rows, step.variables),
+                (vec![Activity::AtUpper], vec![Activity::Inactive; 2])
+            );
+        });
+    }
 }

@@ -1,194 +1,168 @@
-//! Newton's method on the second-order model, with a guess of which limits hold it.
+//! The primal-dual active-set method on the quadratic model (Hintermüller, Ito and Kunisch, 2002).
 //!
 //! Each round holds the active limits as equations. Then every limit that the step passes becomes
-//! active, and every one that pulls the wrong way is released, all at once. A round that changes
-//! nothing has solved the model. From a good guess that takes a round or two; from a poor one the
-//! caller has Clarabel find a better.
+//! active, and every one whose multiplier has the wrong sign is released, all at once. A round that
+//! changes nothing has solved the model. From a good guess that takes a round or two.
 
-use super::system::System;
-use crate::program::{Bounds, Hessian, Symmetric, dot, largest};
-use crate::solver::presolved::{Local, Problem, Side, Step, scatter};
+use super::{InertiaCorrection, Ladder};
+use crate::program::{Bounds, Hessian, dot, largest};
+use crate::solver::algebra::{Kkt, Shift, add_multiple, inner, max_norm};
+use crate::solver::problem::{Activity, Linearisation, Step};
 
-/// A multiplier below this share of the largest is rounding.
-const NOISE: f64 = 1e-14;
-/// The shares of each row's own size that are added to the diagonal of an indefinite Hessian. With
-/// the last it is dominant, and so definite.
-const SHARES: Bounds = Bounds { lower: 1e-10, upper: 2.0 };
+struct Parameters {
+    /// Shifts in proportion to each row of the Hessian. With the highest it is diagonally dominant.
+    ladder: Ladder,
+    /// A multiplier below this fraction of the largest is rounding.
+    multiplier_noise: f64,
+    /// So is a reduced cost below this fraction of its terms.
+    cost_noise: f64,
+    /// A step passes a limit only by more than this fraction of its length, ...
+    step_noise: f64,
+    /// ... and a row's only by more than this fraction of its tolerance.
+    of_row_tolerance: f64,
+    /// The active rows contradict one another if a step leaves this fraction of their misses.
+    unmet: f64,
+    /// A linear variable's move counts for this fraction in the length of a step.
+    linear_weight: f64,
+    /// A step may be this many times the trust region's radius.
+    overshoot: f64,
+    /// Damping that leaves a step at this fraction of the radius is more than it needs.
+    overdamped: f64,
+    /// Times that the damping is raised, for as long as each shortens the step to this fraction.
+    dampings: (usize, f64),
+}
 
-/// The model: minimise `emphasis` g'u + u'Hu / 2, with the linearised rows within their limits.
-pub struct Newton<'a> {
-    pub problem: &'a Problem<'a>,
-    pub local: &'a Local,
+const PARAMETERS: Parameters = Parameters {
+    ladder: Ladder {
+        first: 1e-4,
+        least: 1e-10,
+        most: 2.0,
+        decrease: 0.1,
+        increase: 3.0,
+        rapid_increase: 20.0,
+    },
+    multiplier_noise: 1e-14,
+    cost_noise: 1e-12,
+    step_noise: 1e-13,
+    of_row_tolerance: 1e-2,
+    unmet: 1e-4,
+    linear_weight: 0.1,
+    overshoot: 1.5,
+    overdamped: 0.2,
+    dampings: (6, 0.8),
+};
+
+/// Minimise `objective_weight` g'u + u'Hu / 2, with the linearised rows within their limits.
+pub struct QuadraticModel<'m> {
+    pub local: &'m Linearisation<'m>,
     /// Over `unit`, as the gradient is in the equations.
-    pub hessian: &'a Hessian,
-    pub emphasis: f64,
+    pub hessian: &'m Hessian,
+    pub objective_weight: f64,
     pub unit: f64,
     /// The Hessian is shifted until the step is about this short.
     pub radius: f64,
     /// If given, a row whose multiplier would pass its price may be violated instead.
-    pub prices: Option<&'a [f64]>,
-    /// The last share that made a Hessian definite, near which the search for one begins.
-    pub last_share: f64,
+    pub prices: Option<&'m [f64]>,
+    /// The variables that must stay where they are. It may be shorter than all of them.
+    pub parked: &'m [bool],
 }
 
 pub struct NewtonStep {
     /// The round that came nearest to solving the model, within the variables' limits.
     pub step: Step,
     pub is_solution: bool,
-    /// If it is none: the first round, from the guess as far as the first limit in its way.
-    pub truncated: Option<Step>,
-    pub share: f64,
     /// Whether the trust region held it back.
     pub is_damped: bool,
+    /// The first round's direction, with the limits of the guess.
+    pub first: Vec<f64>,
 }
 
-/// What is added to the Hessian's diagonal.
-#[derive(Clone, Copy, Default)]
-struct Shift {
-    /// Of each row's own size, to make it definite whatever the scales of its variables.
-    share: f64,
-    /// Alike for all, to keep the step within the trust region.
-    damping: f64,
-}
-
-/// The equations of one round, in the free variables, the links' variables and the active rows.
-struct Equations<'a> {
-    system: System<'a>,
-    free: Vec<usize>,
-    active: Vec<usize>,
-    /// The size of each row of the Hessian.
-    sizes: Vec<f64>,
-}
-
-impl Equations<'_> {
-    /// The changes in the unknowns. The shift pulls towards no step at all, not towards the guess.
-    fn solve(
-        &mut self,
-        side: &[f64],
-        guess: &[f64],
-        shift: Shift,
-        is_convex: bool,
-    ) -> Option<Vec<f64>> {
-        let mut side = side.to_vec();
-        for (place, &j) in self.free.iter().enumerate() {
-            side[place] -= (shift.share * self.sizes[place] + shift.damping) * guess[j];
-        }
-        self.system.solve(&side, is_convex)
-    }
-
-    fn factor(&mut self, Shift { share, damping }: Shift) -> Option<bool> {
-        self.system
-            .factor(|j| share * self.sizes[j] + if j < self.free.len() { damping } else { 0.0 })
-    }
-}
-
-impl<'a> Newton<'a> {
-    fn limits(&self, j: usize) -> Bounds {
-        if self.problem.slots[j].parked {
-            Bounds::point(0.0)
+impl QuadraticModel<'_> {
+    /// In a convex program a wrong inertia can only be rounding, and needs no more than the least shift.
+    pub fn inertia_correction(is_convex: bool) -> InertiaCorrection {
+        let ladder = PARAMETERS.ladder;
+        InertiaCorrection::new(if is_convex {
+            Ladder { most: ladder.least, ..ladder }
         } else {
-            self.local.limits(self.problem, j)
-        }
-    }
-
-    pub fn step(&self, guess: &Step, rounds: usize) -> Option<NewtonStep> {
-        let (mut held, mut truncated, mut nearest) = (guess.clone(), None, None);
-        // The shift is kept between rounds, so that they close in on one model.
-        let (mut shift, mut was_relaxed, mut last_changes) = (Shift::default(), false, usize::MAX);
-        for round in (0..2 * rounds).take_while(|_| !self.problem.limits.expired()) {
-            if round >= rounds && !was_relaxed {
-                break;
-            }
-            let is_inherited = shift.damping > 0.0;
-            let Some(mut step) = self.solve(&held, &mut shift) else { break };
-            let unrevised = step.clone();
-            let (meets_rows, changes) = (self.meets_rows(&step), self.revise(&mut step));
-            // A shift from an earlier round that leaves the step far short was more than these limits need.
-            let length = self.problem.length(step.u.iter().copied().enumerate());
-            let is_overdamped =
-                is_inherited && changes == 0 && length < 0.2 * self.radius && !was_relaxed;
-            if changes == 0 && meets_rows && !is_overdamped {
-                return Some(NewtonStep {
-                    step,
-                    is_solution: true,
-                    truncated: None,
-                    share: shift.share,
-                    is_damped: shift.damping > 0.0,
-                });
-            } else if round == 0 {
-                truncated = Some(self.truncated(guess, &unrevised));
-            }
-            let distance = (!meets_rows, changes);
-            if nearest.as_ref().is_none_or(|(least, _)| distance < *least) {
-                nearest = Some((distance, unrevised));
-            }
-            if is_overdamped {
-                shift.damping *= length / self.radius;
-                (was_relaxed, last_changes) = (true, usize::MAX);
-                continue;
-            } else if changes == 0 || round > 1 && changes > last_changes {
-                break;
-            }
-            (held.variables, held.rows, last_changes) = (step.variables, step.rows, changes);
-        }
-        let (_, mut step) = nearest?;
-        step.u.iter_mut().enumerate().for_each(|(j, u)| *u = self.limits(j).clamp(*u));
-        Some(NewtonStep {
-            step,
-            is_solution: false,
-            truncated,
-            share: shift.share,
-            is_damped: shift.damping > 0.0,
+            ladder
         })
     }
 
-    fn equations(&self, held: &Step) -> Option<Equations<'a>> {
-        let Hessian { matrix, links } = self.hessian;
-        let is_free = |&j: &usize| held.variables[j] == Side::Inside && !self.limits(j).is_point();
-        let mut free: Vec<usize> = (0..held.u.len()).filter(is_free).collect();
-        let shifted = free.len();
-        free.extend(held.u.len()..matrix.size());
-        let mut places = vec![None; matrix.size()];
-        free.iter().enumerate().for_each(|(place, &j)| places[j] = Some(place));
-        let is_active = |&r: &usize| {
-            matches!(held.rows[r], Side::AtLower | Side::AtUpper)
-                && self.local.jacobian[r].iter().any(|entry| places[entry.0].is_some())
-        };
-        let active: Vec<usize> = (0..held.rows.len()).filter(is_active).collect();
+    fn limits(&self, j: usize) -> Bounds {
+        if self.parked.get(j) == Some(&true) { Bounds::point(0.0) } else { self.local.limits(j) }
+    }
 
-        let mut entries: Vec<_> = matrix
-            .entries()
-            .filter_map(|(i, j, value)| Some((places[i]?, places[j]?, value)))
-            .collect();
-        let mut sizes = vec![0.0; free.len()];
-        for &(i, j, value) in &entries {
-            sizes[i] += f64::abs(value);
-            sizes[j] += if i == j { 0.0 } else { f64::abs(value) };
+    fn length(&self, moves: impl Iterator<Item = (usize, f64)>) -> f64 {
+        let variables = &self.local.scaled.variables;
+        largest(moves.map(|(j, step)| {
+            if variables[j].is_linear { PARAMETERS.linear_weight * step } else { step }
+        }))
+    }
+
+    pub fn solve(
+        &self,
+        guess: &Step,
+        rounds: usize,
+        inertia: &mut InertiaCorrection,
+    ) -> Option<NewtonStep> {
+        let (mut held, mut first, mut nearest) = (guess.clone(), None, None);
+        // The shift is kept between rounds, so that they close in on one model.
+        let (mut shift, mut was_relaxed, mut last_changes) =
+            (Shift::default(), false, usize::MAX / 2);
+        for round in (0..2 * rounds).take_while(|_| !self.local.problem().limits.expired()) {
+            if round >= rounds && !was_relaxed {
+                break;
+            }
+            let was_damped = shift.absolute > 0.0;
+            let Some(step) = self.solve_on(&held, &mut shift, inertia) else { break };
+            let (meets_rows, changes) = (self.meets_rows(&step), self.revise(&step, &mut held));
+            let length = self.length(step.direction.iter().copied().enumerate());
+            let is_overdamped = was_damped
+                && changes == 0
+                && length < PARAMETERS.overdamped * self.radius
+                && !was_relaxed;
+            first.get_or_insert_with(|| step.direction.clone());
+            let distance = (!meets_rows, changes, is_overdamped);
+            if nearest.as_ref().is_none_or(|(least, _)| distance < *least) {
+                nearest = Some((distance, step));
+            }
+            if is_overdamped {
+                shift.absolute *= length / self.radius;
+                (was_relaxed, last_changes) = (true, usize::MAX / 2);
+            } else if changes == 0
+                || round > 1 && changes > last_changes + rounds - round.min(rounds)
+            {
+                break;
+            } else {
+                last_changes = if round > 1 { changes.min(last_changes) } else { changes };
+            }
         }
-        let rows = active.iter().map(|&r| &self.local.jacobian[r]).chain(links);
-        for (row, place) in rows.zip(free.len()..) {
-            entries.extend(row.iter().filter_map(|&(j, slope)| Some((places[j]?, place, slope))));
-        }
-        entries.extend(
-            (shifted..free.len()).zip(free.len() + active.len()..).map(|(i, j)| (i, j, -1.0)),
-        );
-        let matrix = Symmetric::new(free.len() + active.len() + links.len(), &entries);
-        let system = System::new(matrix, free.len(), self.problem.limits)?;
-        free.truncate(shifted);
-        Some(Equations { system, free, active, sizes })
+        let (distance, mut step) = nearest?;
+        step.direction.iter_mut().enumerate().for_each(|(j, u)| *u = self.limits(j).clamp(*u));
+        Some(NewtonStep {
+            step,
+            is_solution: distance == (false, 0, false),
+            is_damped: shift.absolute > 0.0,
+            first: first?,
+        })
     }
 
     /// The scaled gradient of the model's Lagrangian at a step, in the objective's units.
     fn costs(&self, step: &Step) -> Vec<f64> {
-        let bends = self.hessian.times(&step.u);
-        let costs = self.local.reduced_costs(self.emphasis, &step.multipliers);
-        costs.into_iter().zip(bends).map(|(cost, bend)| cost + self.unit * bend).collect()
+        let mut costs = self.local.reduced_costs(self.objective_weight, &step.multipliers);
+        add_multiple(&mut costs, self.unit, &self.hessian.times(&step.direction));
+        costs
     }
 
     /// The step with exactly these limits held. The shift rises as far as it must.
-    fn solve(&self, held: &Step, shift: &mut Shift) -> Option<Step> {
-        let mut step = held.clone();
-        for (j, u) in step.u.iter_mut().enumerate() {
+    fn solve_on(
+        &self,
+        held: &Step,
+        shift: &mut Shift,
+        inertia: &mut InertiaCorrection,
+    ) -> Option<Step> {
+        let (mut step, rows) = (held.clone(), &self.local.rows);
+        for (j, u) in step.direction.iter_mut().enumerate() {
             let limits = self.limits(j);
             *u = held.variables[j]
                 .end(limits)
@@ -197,81 +171,70 @@ impl<'a> Newton<'a> {
         }
         for (r, multiplier) in step.multipliers.iter_mut().enumerate() {
             match (held.rows[r], self.prices) {
-                (Side::Inside, _) => *multiplier = 0.0,
-                (Side::Below, Some(prices)) => *multiplier = prices[r],
-                (Side::Above, Some(prices)) => *multiplier = -prices[r],
+                (Activity::Inactive, _) => *multiplier = 0.0,
+                (Activity::Below, Some(prices)) => *multiplier = prices[r],
+                (Activity::Above, Some(prices)) => *multiplier = -prices[r],
                 _ => {}
             }
         }
-        let mut equations = self.equations(held)?;
-        let Equations { free, active, .. } = &equations;
-        let (costs, links) = (self.costs(&step), self.hessian.links.len());
-        let miss = |&r: &usize| {
-            held.rows[r].end(self.local.row_limits[r]).unwrap_or(0.0)
-                - dot(&self.local.jacobian[r], &step.u)
+        let is_free =
+            |j: usize| held.variables[j] == Activity::Inactive && !self.limits(j).is_point();
+        let miss = |r: usize| {
+            let end = held.rows[r]
+                .end(rows[r].limits)
+                .filter(|_| rows[r].slopes.iter().any(|entry| is_free(entry.0)))?;
+            Some((r, end - dot(&rows[r].slopes, &step.direction)))
         };
-        let zeros = || std::iter::repeat_n(0.0, links);
-        let slopes = free.iter().map(|&j| -costs[j] / self.unit);
-        let side: Vec<f64> =
-            itertools::chain!(slopes, zeros(), active.iter().map(miss), zeros()).collect();
+        let (active, misses): (Vec<usize>, Vec<f64>) = (0..rows.len()).filter_map(miss).unzip();
+        let free = (0..step.direction.len()).filter(|&j| is_free(j)).collect();
+        let slopes = active.iter().map(|&r| &rows[r].slopes);
+        let mut kkt = Kkt::new(self.hessian, free, slopes, self.local.problem().limits, None)?;
 
-        self.make_definite(&mut equations, shift)?;
-        let solution = self.within_radius(&mut equations, &side, &step.u, shift)?;
-        let Equations { free, active, .. } = &equations;
-        free.iter().zip(&solution).for_each(|(&j, change)| step.u[j] += change);
-        for (&r, change) in active.iter().zip(&solution[free.len() + links..]) {
-            step.multipliers[r] -= self.unit * change;
-        }
+        shift.relative =
+            inertia.find(shift.relative, |relative| kkt.factor(Shift { relative, ..*shift }))?;
+        let forces: Vec<f64> = self.costs(&step).iter().map(|cost| -cost / self.unit).collect();
+        let (moves, pulls) =
+            self.within_radius(&mut kkt, [&forces, &misses, &step.direction], shift)?;
+        add_multiple(&mut step.direction, 1.0, &moves);
+        active.iter().zip(pulls).for_each(|(&r, pull)| step.multipliers[r] -= self.unit * pull);
         Some(step)
     }
 
-    /// Factorises with the least of a ladder of shares that gives the inertia of a minimum.
-    fn make_definite(&self, equations: &mut Equations, shift: &mut Shift) -> Option<()> {
-        // In a convex model a wrong inertia can only be rounding.
-        let most = if self.problem.is_convex() { SHARES.lower } else { SHARES.upper };
-        while !equations.factor(*shift)? && shift.share < most {
-            shift.share = most.min(match shift.share {
-                0.0 if self.last_share > 0.0 => SHARES.clamp(0.1 * self.last_share),
-                0.0 => 1e-4,
-                share if share < 10.0 * self.last_share || share > 0.01 => 3.0 * share,
-                share => 20.0 * share,
-            });
-        }
-        Some(())
-    }
-
-    /// Solves, raising the shift while that brings the step nearer to the trust region.
+    /// Solves for the change from `guess`, with more damping while that brings the step nearer to the trust region.
     fn within_radius(
         &self,
-        equations: &mut Equations,
-        side: &[f64],
-        guess: &[f64],
+        kkt: &mut Kkt,
+        [forces, misses, guess]: [&[f64]; 3],
         shift: &mut Shift,
-    ) -> Option<Vec<f64>> {
-        let (free, is_convex) = (equations.free.clone(), self.problem.is_convex());
-        let moves = |solution: &[f64]| -> Vec<f64> {
-            free.iter().zip(solution).map(|(&j, change)| guess[j] + change).collect()
+    ) -> Option<(Vec<f64>, Vec<f64>)> {
+        let (free, is_convex) = (kkt.free.clone(), self.local.problem().analysis.is_convex());
+        let solve = |kkt: &mut Kkt, shift: Shift| {
+            // The shift pulls towards no step at all, not towards the guess.
+            let mut forces = forces.to_vec();
+            free.iter()
+                .enumerate()
+                .for_each(|(place, &j)| forces[j] -= kkt.added(shift, place) * guess[j]);
+            kkt.solve(&forces, misses, is_convex)
         };
-        let length =
-            |solution: &[f64]| self.problem.length(free.iter().copied().zip(moves(solution)));
-        let mut solution = equations.solve(side, guess, *shift, is_convex)?;
-        for _ in 0..6 {
-            let excess = length(&solution) / self.radius;
-            if excess <= 1.5 {
+        let length = |moves: &[f64]| self.length(free.iter().map(|&j| (j, guess[j] + moves[j])));
+        let mut solution = solve(kkt, *shift)?;
+        for _ in 0..PARAMETERS.dampings.0 {
+            let excess = length(&solution.0) / self.radius;
+            if excess <= PARAMETERS.overshoot {
                 break;
             }
             // The step is about inversely proportional to the curvature along it.
-            let pull: f64 =
-                solution.iter().zip(&side[..free.len()]).map(|(change, side)| change * side).sum();
-            let curvature =
-                pull.abs() / moves(&solution).iter().map(|change| change * change).sum::<f64>();
-            let damping = (shift.damping + curvature * (excess - 1.0)).max(2.0 * shift.damping);
-            let raised = Shift { damping, ..*shift };
-            if !damping.is_normal() || !equations.factor(raised)? {
+            let square: f64 = free.iter().map(|&j| (guess[j] + solution.0[j]).powi(2)).sum();
+            let curvature = inner(&solution.0, forces).abs() / square;
+            let absolute = (shift.absolute + curvature * (excess - 1.0)).max(2.0 * shift.absolute);
+            let raised = Shift { absolute, ..*shift };
+            if !absolute.is_normal() || !kkt.factor(raised)? {
                 break;
             }
-            match equations.solve(side, guess, raised, is_convex) {
-                Some(shorter) if length(&shorter) < 0.8 * length(&solution) => {
+            match solve(kkt, raised) {
+                Some(shorter)
+                    if length(&shorter.0) < PARAMETERS.dampings.1 * length(&solution.0) =>
+                {
                     (solution, *shift) = (shorter, raised)
                 }
                 _ => break,
@@ -280,120 +243,141 @@ impl<'a> Newton<'a> {
         Some(solution)
     }
 
-    /// The rounding error of a row's scaled change.
-    fn slack(&self, r: usize) -> f64 {
-        1e-2 * self.local.tolerances[r] / self.local.row_scales[r]
-    }
-
     /// False if the active rows contradict one another.
     fn meets_rows(&self, step: &Step) -> bool {
-        let misses = |u: Option<&[f64]>| {
-            let miss = |r: usize| {
-                let miss = step.rows[r].end(self.local.row_limits[r])?
-                    - u.map_or(0.0, |u| dot(&self.local.jacobian[r], u));
-                Some((miss.abs() - 1e2 * self.slack(r)).max(0.0))
-            };
-            largest((0..step.rows.len()).filter_map(miss))
+        let misses = |step_length: f64| {
+            largest(self.local.rows.iter().zip(&step.rows).filter_map(|(row, activity)| {
+                let miss =
+                    activity.end(row.limits)? - step_length * dot(&row.slopes, &step.direction);
+                Some((miss.abs() - row.tolerance / row.scale).max(0.0))
+            }))
         };
-        misses(Some(&step.u)) <= 1e-4 * misses(None) + 1e-9 * largest(step.u.iter().copied())
+        misses(1.0)
+            <= PARAMETERS.unmet * misses(0.0)
+                + PARAMETERS.step_noise / PARAMETERS.unmet * max_norm(&step.direction)
     }
 
-    /// Moves the limits that the step passes, or that pull the wrong way, and counts them.
-    fn revise(&self, step: &mut Step) -> usize {
-        let noise = NOISE * largest(step.multipliers.iter().copied()).max(self.unit);
-        let (costs, before) = (self.costs(step), [step.variables.clone(), step.rows.clone()]);
-        let blur =
-            self.local.column_terms(&step.multipliers, |size| 1e-12 * size + size.min(noise));
-        let spill = 1e-15 + 1e-13 * largest(step.u.iter().copied());
-        for (j, side) in step.variables.iter_mut().enumerate() {
-            let pull = 1e-12 * self.local.gradient[j].abs() + blur[j];
-            *side = revised(*side, self.limits(j), (step.u[j], spill), (costs[j], pull));
+    /// Moves in `held` the limits that the step passes, or that pull the wrong way, and counts them.
+    fn revise(&self, step: &Step, held: &mut Step) -> usize {
+        let noise = PARAMETERS.multiplier_noise * max_norm(&step.multipliers).max(self.unit);
+        let from_rows = self
+            .local
+            .column_terms(&step.multipliers, |size| PARAMETERS.cost_noise * size + size.min(noise));
+        let spill = 4.0 * f64::EPSILON + PARAMETERS.step_noise * max_norm(&step.direction);
+        for (j, (activity, cost)) in held.variables.iter_mut().zip(self.costs(step)).enumerate() {
+            let cost_noise = PARAMETERS.cost_noise * self.local.gradient[j].abs() + from_rows[j];
+            *activity =
+                revised(*activity, self.limits(j), (step.direction[j], spill), (cost, cost_noise));
         }
-        for (r, side) in step.rows.iter_mut().enumerate() {
-            let (limits, multiplier) = (self.local.row_limits[r], step.multipliers[r]);
-            let value = (dot(&self.local.jacobian[r], &step.u), spill + self.slack(r));
-            let price = self.prices.map_or(f64::INFINITY, |prices| prices[r] * (1.0 + 1e-9));
-            *side = match *side {
-                Side::AtLower | Side::AtUpper if multiplier > price && limits.lower.is_finite() => {
-                    Side::Below
-                }
-                Side::AtLower | Side::AtUpper
-                    if multiplier < -price && limits.upper.is_finite() =>
-                {
-                    Side::Above
-                }
-                side => revised(side, limits, value, (multiplier, noise)),
+        for (r, (activity, row)) in held.rows.iter_mut().zip(&self.local.rows).enumerate() {
+            let value = (
+                dot(&row.slopes, &step.direction),
+                spill + PARAMETERS.of_row_tolerance * row.tolerance / row.scale,
+            );
+            let (multiplier, is_active) = (step.multipliers[r], activity.end(row.limits).is_some());
+            let is_too_dear = self
+                .prices
+                .is_some_and(|prices| multiplier.abs() > prices[r] * (1.0 + PARAMETERS.cost_noise));
+            *activity = match is_active && is_too_dear && row.limits.end(multiplier).is_finite() {
+                true if multiplier > 0.0 => Activity::Below,
+                true => Activity::Above,
+                false => revised(*activity, row.limits, value, (multiplier, noise)),
             };
         }
-        let after = step.variables.iter().chain(&step.rows);
-        before.iter().flatten().zip(after).filter(|(before, after)| before != after).count()
+        let (before, after) =
+            (step.variables.iter().chain(&step.rows), held.variables.iter().chain(&held.rows));
+        before.zip(after).filter(|(before, after)| before != after).count()
     }
 
-    /// The guess, moved towards `newton` until a limit is in the way.
-    fn truncated(&self, guess: &Step, newton: &Step) -> Step {
-        let room = |limits: Bounds, from: f64, to: f64| match () {
-            _ if limits.violation(to) <= limits.violation(from) + 1e-12 => 1.0,
+    /// The guess, moved towards a direction until a limit is in the way.
+    pub fn truncated(&self, guess: &Step, to: &[f64]) -> Step {
+        let room = |limits: Bounds, from: f64, to: f64| match limits.violation(to)
+            - limits.violation(from)
+        {
+            excess if excess <= PARAMETERS.cost_noise => 1.0,
             _ => ((limits.clamp(to) - from) / (to - from)).clamp(0.0, 1.0),
         };
-        let variables = (0..guess.u.len()).map(|j| room(self.limits(j), guess.u[j], newton.u[j]));
-        let rows = (0..guess.rows.len()).filter(|&r| guess.rows[r] == Side::Inside).map(|r| {
-            let row = &self.local.jacobian[r];
-            room(self.local.row_limits[r], dot(row, &guess.u), dot(row, &newton.u))
-        });
-        let share = variables.chain(rows).fold(1.0, f64::min);
-        let u =
-            guess.u.iter().zip(&newton.u).map(|(from, to)| from + share * (to - from)).collect();
-        Step { u, ..guess.clone() }
-    }
-
-    /// Directions in which the active limits hold and the curvature is least, unless it is plainly positive.
-    pub fn flattest(&self, held: &Step, count: usize) -> Option<Vec<Vec<f64>>> {
-        let mut equations = self.equations(held)?;
-        let size = largest(self.hessian.matrix.values.iter().copied()).max(1e-4);
-        let shifted = |damping: f64| Shift { share: 0.0, damping };
-        if equations.free.is_empty() || equations.factor(shifted(-1e-7 * size))? {
-            return None;
+        let from = &guess.direction;
+        let variables = (0..from.len()).map(|j| room(self.limits(j), from[j], to[j]));
+        let rows =
+            self.local.rows.iter().zip(&guess.rows).filter(|pair| *pair.1 == Activity::Inactive);
+        let rows =
+            rows.map(|(row, _)| room(row.limits, dot(&row.slopes, from), dot(&row.slopes, to)));
+        let fraction = variables.chain(rows).fold(1.0, f64::min);
+        Step {
+            direction: from
+                .iter()
+                .zip(to)
+                .map(|(from, to)| from + fraction * (to - from))
+                .collect(),
+            ..guess.clone()
         }
-        let mut damping = 1e-6 * size;
-        while !equations.factor(shifted(damping))? && damping < 1e6 * size {
-            damping *= 4.0;
-        }
-        let Equations { system, free, .. } = &equations;
-        // Inverse iteration. Where nothing curves, each direction stays as it began.
-        let direction = |attempt: usize| {
-            let sign = |j: usize| if scatter(j * attempt) < 0.7 { 1.0 } else { -1.0 };
-            let mut side = vec![0.0; system.size()];
-            free.iter()
-                .enumerate()
-                .for_each(|(place, &j)| side[place] = sign(j) * scatter(j + attempt));
-            for _ in 0..5 {
-                let moves = system.solve_roughly(&side)?;
-                let length = Some(largest(moves[..free.len()].iter().copied()))
-                    .filter(|length| length.is_normal())?;
-                (0..free.len()).for_each(|place| side[place] = moves[place] / length);
-            }
-            let mut u = vec![0.0; held.u.len()];
-            free.iter().zip(side).for_each(|(&j, change)| u[j] = change);
-            Some(u)
-        };
-        (0..count).map(direction).collect()
     }
 }
 
-/// The side that a value belongs on, given it and its multiplier, each with its rounding error.
+/// Where a value belongs, given it and its multiplier, each with its rounding error.
 fn revised(
-    side: Side,
+    activity: Activity,
     limits: Bounds,
     (value, spill): (f64, f64),
     (multiplier, noise): (f64, f64),
-) -> Side {
-    match side {
-        Side::Below if value > limits.lower + spill => Side::AtLower,
-        Side::Above if value < limits.upper - spill => Side::AtUpper,
-        Side::Inside if value < limits.lower - spill => Side::AtLower,
-        Side::Inside if value > limits.upper + spill => Side::AtUpper,
-        Side::AtLower if multiplier < -noise && !limits.is_point() => Side::Inside,
-        Side::AtUpper if multiplier > noise && !limits.is_point() => Side::Inside,
-        side => side,
+) -> Activity {
+    use Activity::{Above, AtLower, AtUpper, Below, Inactive};
+    match activity {
+        Below if value > limits.lower + spill => AtLower,
+        Above if value < limits.upper - spill => AtUpper,
+        Inactive if value < limits.lower - spill => AtLower,
+        Inactive if value > limits.upper + spill => AtUpper,
+        AtLower if multiplier < -noise && !limits.is_point() => Inactive,
+        AtUpper if multiplier > noise && !limits.is_point() => Inactive,
+        same => same,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::testing::{assert_near, at_start};
+
+    /// The point that the model's solution leads to, its duals, and whether it was damped.
+    fn solved(text: &str, radius: f64) -> (Vec<f64>, Vec<f64>, bool) {
+        at_start(text, |local| {
+            let duals = vec![0.0; local.rows.len()];
+            let hessian = &local.hessian(1.0, &duals, 1.0);
+            let model = QuadraticModel {
+                local,
+                hessian,
+                objective_weight: 1.0,
+                unit: 1.0,
+                radius,
+                prices: None,
+                parked: &[],
+            };
+            let found = model
+                .solve(&local.null_step(&duals), 6, &mut QuadraticModel::inertia_correction(false))
+                .unwrap();
+            assert!(found.is_solution);
+            (
+                local.moved(&found.step.direction, 1.0),
+                local.duals(&found.step.multipliers),
+                found.is_damped,
+            )
+        })
+    }
+
+    #[test]
+    fn a_row_that_the_step_passes_becomes_active_and_one_that_pulls_is_released() {
+        // (2, 2) projects onto x + y = 2 at (1, 1), where the gradient is -2 times that row's.
+        let (x, duals, _) = solved(
+            "var x; var y; minimize z: (x - 2)^2 + (y - 2)^2; a: x + y <= 2; b: x + 3*y >= 0;",
+            1e3,
+        );
+        assert_near(&[x, duals].concat(), &[1.0, 1.0, -2.0, 0.0]);
+    }
+
+    #[test]
+    fn an_indefinite_model_gives_a_step_downhill_within_the_radius() {
+        let (x, _, is_damped) = solved("var x := 1; var y := 1; minimize z: y^2 - x^2;", 0.1);
+        assert!(is_damped && (1.0..1.15).contains(&x[0]) && (0.85..1.0).contains(&x[1]), "{x:?}");
     }
 }

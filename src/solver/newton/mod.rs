@@ -1,8 +1,11 @@
-//! The Newton step on an active set, by a sparse factorisation. It finishes both algorithms.
+//! Newton's method on the active limits, which finishes every algorithm.
 
 mod active_set;
-mod projection;
-mod system;
+mod correction;
+mod finish;
+mod inertia;
 
-pub use active_set::{Newton, NewtonStep};
-pub use projection::{annihilate, corrected};
+pub use active_set::{NewtonStep, QuadraticModel};
+pub use correction::{Target, second_order_correction, tidied};
+pub use finish::{Optimality, certify, polish};
+pub use inertia::{InertiaCorrection, Ladder};

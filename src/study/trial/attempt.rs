@@ -81,7 +81,7 @@ impl Attempt {
     pub fn is_global(&self) -> bool {
         match self.run.claimed {
             Status::Optimal => self.run.convex,
-            _ => self.is_finished() && self.run.doubt != Some(Doubt::Local),
+            _ => self.is_finished() && self.run.doubt != Some(Doubt::LocallyInfeasible),
         }
     }
 

@@ -19,5 +19,5 @@ fn no_claim_is_false_and_most_models_are_decided() {
     assert!(faults.is_empty(), "see `cargo test --bench claims -- --show SEED` for:\n{faults}");
     let decided = verdicts.iter().filter(|verdict| verdict.ending.is_claim()).count();
     let share = decided as f64 / verdicts.len() as f64;
-    assert!(share >= 0.6, "only {share} were decided");
+    assert!(share >= 0.7, "only {share} were decided");
 }

@@ -3,6 +3,7 @@
 //! The tests here write linear, quadratic and cone programs in other units: every row and column is
 //! multiplied by up to a million either way. `generator` has more kinds, and more ways to write them.
 
+mod claims;
 mod conic;
 mod generator;
 mod soundness;
