@@ -8,7 +8,7 @@
 use super::smoothness::Smoothness;
 use super::tape::{Operation, Tape};
 use crate::program::function::times;
-use crate::program::matrix::{Double, two_sum};
+use crate::program::matrix::Double;
 use crate::program::{Binary, Unary};
 
 /// The relative error of a library function, or of two operations in a row.
@@ -52,7 +52,7 @@ impl Estimate {
     /// Adds `weight` times a term.
     pub fn add(&mut self, weight: f64, term: Self) {
         let product = weight * term.high;
-        let (high, carried) = two_sum(self.high, product);
+        let Double { high, low: carried } = Double::sum(self.high, product);
         let parts = [carried, weight.mul_add(term.high, -product), weight * term.low];
         let size = self.low.abs() + parts.iter().map(|part| part.abs()).sum::<f64>();
         self.low += parts.iter().sum::<f64>();
@@ -71,7 +71,7 @@ impl Estimate {
         if self.low.abs() <= SLIGHT * self.high.abs() {
             return self;
         }
-        let (high, low) = two_sum(self.high, self.low);
+        let Double { high, low } = Double::sum(self.high, self.low);
         Self { high, low, ..self }
     }
 
@@ -188,7 +188,7 @@ impl Tape {
         let mut lows = vec![0.0; adjoints.len()];
         for (&node, &weight) in self.outputs.iter().zip(weights) {
             let (adjoint, low) = (&mut adjoints[node as usize], &mut lows[node as usize]);
-            let (high, carried) = two_sum(adjoint.value, weight);
+            let Double { high, low: carried } = Double::sum(adjoint.value, weight);
             (adjoint.value, adjoint.terms, *low) =
                 (high, adjoint.terms + weight.abs(), *low + carried);
         }
@@ -209,12 +209,13 @@ impl Tape {
                 }
                 let (term, sum) = (adjoint.value * partial, &mut adjoints[operand]);
                 let (factor, error) =
-                    match self.exact_partial(at, node, edge).filter(|exact| exact.0.is_finite()) {
+                    match self.exact_partial(at, node, edge).filter(|exact| exact.high.is_finite())
+                    {
                         Some(exact) => (exact, DOUBLE_ERROR),
-                        None => (Double(partial, 0.0), FUNCTION_ERROR),
+                        None => (partial.into(), FUNCTION_ERROR),
                     };
-                let Double(high, low) = Double(sum.value, lows[operand])
-                    .less_product(Double(adjoint.value, lows[node]), factor.negated());
+                let Double { high, low } = Double { high: sum.value, low: lows[operand] }
+                    .less_product(Double { high: adjoint.value, low: lows[node] }, -factor);
                 if high.is_finite() {
                     (sum.value, lows[operand]) = (high, low);
                     sum.terms += adjoint.terms * partial.abs();
@@ -237,18 +238,15 @@ impl Tape {
         let first = self.edges(node).start;
         let operand = |k: usize| {
             let Estimate { high, low, .. } = at.nodes[self.operands[first + k] as usize];
-            let (high, low) = two_sum(high, low);
-            Double(high, low)
+            Double::sum(high, low)
         };
         Some(match (self.operations[node], edge - first) {
-            (Operation::Sum(_) | Operation::Max, _) => Double(at.partials[edge], 0.0),
+            (Operation::Sum(_) | Operation::Max, _) => at.partials[edge].into(),
             (Operation::Binary(Binary::Multiply), k) => operand(1 - k),
-            (Operation::Binary(Binary::Divide), 0) => Double(1.0, 0.0).over(operand(1)),
-            (Operation::Binary(Binary::Divide), _) => {
-                operand(0).over(operand(1)).over(operand(1)).negated()
-            }
+            (Operation::Binary(Binary::Divide), 0) => Double::from(1.0) / operand(1),
+            (Operation::Binary(Binary::Divide), _) => -(operand(0) / operand(1) / operand(1)),
             (Operation::Unary(Unary::Reciprocal), _) => {
-                Double(-1.0, 0.0).over(operand(0)).over(operand(0))
+                Double::from(-1.0) / operand(0) / operand(0)
             }
             _ => return None,
         })

@@ -26,7 +26,7 @@ impl ExtendedLdl {
         for k in 0..size {
             seen_in[k] = k;
             for at in matrix.starts[k]..matrix.starts[k + 1] {
-                row[matrix.rows[at]] = Double(matrix.values[at], 0.0);
+                row[matrix.rows[at]] = matrix.values[at].into();
                 // A column's parent in the tree is its first entry. Each path is listed from its top.
                 let (first, mut j) = (pattern.len(), matrix.rows[at]);
                 while std::mem::replace(&mut seen_in[j], k) != k {
@@ -41,32 +41,32 @@ impl ExtendedLdl {
                 columns[j]
                     .iter()
                     .for_each(|&(i, entry)| row[i] = row[i].less_product(entry, value));
-                let entry = value.over(pivots[j]);
+                let entry = value / pivots[j];
                 pivot = pivot.less_product(entry, value);
                 columns[j].push((k, entry));
             }
-            pivots.push(Some(pivot).filter(|pivot| pivot.0.is_normal())?);
+            pivots.push(Some(pivot).filter(|pivot| pivot.high.is_normal())?);
         }
         Some(Self { places, columns, pivots })
     }
 
     pub fn positive_pivots(&self) -> usize {
-        self.pivots.iter().filter(|pivot| pivot.0 > 0.0).count()
+        self.pivots.iter().filter(|pivot| pivot.high > 0.0).count()
     }
 
     /// Replaces a right side by the solution.
     pub fn solve(&self, side: &mut [f64]) {
         let mut x = vec![Double::default(); side.len()];
-        self.places.iter().zip(&*side).for_each(|(&place, &value)| x[place] = Double(value, 0.0));
+        self.places.iter().zip(&*side).for_each(|(&place, &value)| x[place] = value.into());
         for (j, column) in self.columns.iter().enumerate() {
             column.iter().for_each(|&(i, entry)| x[i] = x[i].less_product(entry, x[j]));
         }
         for (j, column) in self.columns.iter().enumerate().rev() {
             x[j] = column
                 .iter()
-                .fold(x[j].over(self.pivots[j]), |sum, &(i, entry)| sum.less_product(entry, x[i]));
+                .fold(x[j] / self.pivots[j], |sum, &(i, entry)| sum.less_product(entry, x[i]));
         }
-        self.places.iter().zip(side).for_each(|(&place, value)| *value = x[place].0);
+        self.places.iter().zip(side).for_each(|(&place, value)| *value = x[place].high);
     }
 }
 

@@ -6,7 +6,7 @@ mod form;
 mod ldl;
 mod symmetric;
 
-pub use double::{Double, two_sum};
+pub use double::Double;
 pub use extended::ExtendedLdl;
 pub use form::Form;
 pub use ldl::Ldl;

@@ -2,11 +2,10 @@
 
 mod calculus;
 pub mod data;
-mod double;
 pub mod elementary;
 mod expansion;
 pub mod interval;
 
+pub use crate::program::matrix::Double;
 pub use calculus::{Arithmetic, Intervals, Jet, Jets};
-pub use double::Double;
 pub use expansion::Expansion;

@@ -1,7 +1,7 @@
 //! The sparse factorisation L D L' in twice the usual precision, row by row along the elimination
 //! tree (Davis, 2005).
 
-use crate::program::convexity::arithmetic::Double;
+use crate::program::matrix::Double;
 use crate::program::matrix::{SparseRow, Symmetric};
 
 /// Multiplications: a dense matrix of about 2,300 rows, and some seconds.
