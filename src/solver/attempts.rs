@@ -18,10 +18,12 @@ struct Parameters {
     tolerances: (f64, f64),
     /// The steps that linearisation takes before the barrier method has its turn, and in all.
     steps: (usize, usize),
-    /// From this many variables and rows, a subproblem costs far more than a barrier step.
-    large: usize,
+    /// From this many variables and rows, or this many terms in its rows, a subproblem costs far more than a barrier step.
+    large: (usize, usize),
     /// From this many, the barrier method solves a linear program sooner than Clarabel, and more exactly.
     large_linear: usize,
+    /// A cone program with this many times the unknowns of the program itself is the slower of the two.
+    inflated: usize,
     /// Saddles that are left before the search gives up.
     saddles: usize,
     /// An optimum that is worse than a known point by this fraction is kept only as a last resort.
@@ -31,8 +33,9 @@ struct Parameters {
 const PARAMETERS: Parameters = Parameters {
     tolerances: (1e-9, 1e-12),
     steps: (100, 3000),
-    large: 400,
+    large: (400, 10_000),
     large_linear: 1000,
+    inflated: 20,
     saddles: 30,
     worse: 1e-6,
 };
@@ -103,6 +106,10 @@ pub fn first_algorithm(problem: &Problem) -> Algorithm {
     let is_plain = !problem.has_families() && problem.program.graph.curves.is_empty();
     // Within a polyhedron, an active set finds the corner of a nonconvex objective far sooner.
     let is_curved = problem.affine.contains(&false);
+    let terms = || problem.program.restrict(&problem.program.outputs()[1..], &[]).size();
+    let is_large =
+        is_plain && (size >= PARAMETERS.large.0 || is_curved && terms() >= PARAMETERS.large.1);
+    let cones = problem.analysis.cones.as_ref();
     problem.limits.algorithm.unwrap_or(match () {
         _ if problem.analysis.class == Class::Linear
             && is_plain
@@ -110,10 +117,10 @@ pub fn first_algorithm(problem: &Problem) -> Algorithm {
         {
             Algorithm::Barrier
         }
-        _ if problem.analysis.cones.is_ok() => Algorithm::Conic,
-        _ if size >= PARAMETERS.large && is_plain && (is_curved || !problem.has_inequalities()) => {
-            Algorithm::Barrier
+        _ if cones.is_ok_and(|cones| !is_large || cones.columns < PARAMETERS.inflated * size) => {
+            Algorithm::Conic
         }
+        _ if is_large && (is_curved || !problem.has_inequalities()) => Algorithm::Barrier,
         _ => Algorithm::Linearise,
     })
 }

@@ -67,10 +67,12 @@ fn solve_once(
         _ => {}
     }
     let (checker, mut trace) = (Checker::new(program, convex, limits), Trace::new(watch));
-    let (status, doubt, mut point, conflict, pricing) =
+    let (status, doubt, mut point, conflict, pricing, accuracy) =
         match Attempts::run(&problem, &checker, &mut trace)? {
-            Ok(proof) => (proof.status(), None, proof.point, proof.conflict, proof.pricing),
-            Err((status, doubt, point)) => (status, doubt, point, Vec::new(), None),
+            Ok(proof) => {
+                (proof.status(), None, proof.point, proof.conflict, proof.pricing, proof.accuracy)
+            }
+            Err((status, doubt, point)) => (status, doubt, point, Vec::new(), None, 0.0),
         };
     let (mut stated, mut violated) = checker.values(&point);
     // A proof of infeasibility may use a point at which some other function is undefined.
@@ -98,5 +100,6 @@ fn solve_once(
         stated,
         violated,
         pricing,
+        accuracy,
     })
 }

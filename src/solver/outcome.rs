@@ -98,6 +98,8 @@ pub struct Outcome {
     pub violated: Vec<usize>,
     /// How many linear columns the last check priced, and the least reduced cost among them.
     pub pricing: Option<(usize, f64)>,
+    /// If optimal, the most by which the objective may miss the optimum.
+    pub accuracy: f64,
 }
 
 /// Why a solve could not go on.

@@ -5,6 +5,7 @@ use super::tape::{Evaluation, Operation, Tape};
 use crate::program::{Binary, Bounds, Unary};
 
 /// The order to which a node vanishes at a point, and the sign that it has around there, or zero if it may have either.
+/// The order is infinite for a multiple of variables that their costs hold at zero.
 #[derive(Clone, Copy)]
 struct Zero {
     order: f64,
@@ -15,11 +16,12 @@ impl Tape {
     /// Whether the weighted sum of the outputs has a term that vanishes to more than second order and
     /// may be negative nearby, such as x y z or -x^4 at the origin. A variable vanishes within `near`
     /// of zero, and a sum within that fraction of its terms. A term above `negligible` is not hidden.
+    /// Nor is a multiple of a variable that `is_held` at a bound, whose own cost outweighs it.
     pub fn has_hidden_fall(
         &self,
         at: &PreciseEvaluation,
         adjoints: &[f64],
-        bounds: &[Bounds],
+        (bounds, is_held): (&[Bounds], impl Fn(usize) -> bool),
         (near, negligible): (f64, f64),
     ) -> bool {
         let mut zeros: Vec<Zero> = Vec::with_capacity(self.operations.len());
@@ -27,7 +29,8 @@ impl Tape {
             let (value, edges) = (at.nodes[node].value(), self.edges(node));
             let of = |edge: usize| zeros[self.operands[edge] as usize];
             let power = |base: Zero, exponent: f64| Zero {
-                order: exponent.max(0.0) * base.order,
+                order: exponent.max(0.0)
+                    * if exponent < 1.0 && base.order.is_infinite() { 1.0 } else { base.order },
                 sign: if exponent.abs() % 2.0 == 1.0 { base.sign } else { 1.0 },
             };
             zeros.push(match *operation {
@@ -36,13 +39,14 @@ impl Tape {
                 Operation::Binary(function @ (Binary::Multiply | Binary::Divide)) => {
                     let (a, b) = (of(edges.start), of(edges.start + 1));
                     Zero {
-                        order: a.order + f64::from(function == Binary::Multiply) * b.order,
+                        order: a.order + if function == Binary::Multiply { b.order } else { 0.0 },
                         sign: a.sign * b.sign,
                     }
                 }
                 Operation::Variable(j) if value.abs() <= near => {
                     let Bounds { lower, upper } = bounds[j as usize];
-                    Zero { order: 1.0, sign: f64::from(lower >= 0.0) - f64::from(upper <= 0.0) }
+                    let order = if is_held(j as usize) { f64::INFINITY } else { 1.0 };
+                    Zero { order, sign: f64::from(lower >= 0.0) - f64::from(upper <= 0.0) }
                 }
                 Operation::Sum(0.0) if edges.len() == 1 => Zero {
                     sign: of(edges.start).sign * self.weights[edges.start].signum(),
@@ -52,10 +56,7 @@ impl Tape {
                     Zero { order: 0.0, sign: value.signum() }
                 }
                 _ => Zero {
-                    order: edges
-                        .map(|edge| of(edge).order)
-                        .fold(f64::INFINITY, f64::min)
-                        .clamp(1.0, 1e3),
+                    order: edges.map(|edge| of(edge).order).fold(f64::INFINITY, f64::min).max(1.0),
                     sign: 0.0,
                 },
             });
@@ -70,8 +71,9 @@ impl Tape {
             if is_term && (is_sum || order < 2.0) {
                 self.operands_of(node).for_each(|operand| counts[operand] = true);
             }
-            let is_hidden =
-                order > 2.0 && (adjoints[node] * at.nodes[node].value()).abs() <= negligible;
+            let is_hidden = order > 2.0
+                && order.is_finite()
+                && (adjoints[node] * at.nodes[node].value()).abs() <= negligible;
             is_term && !is_sum && is_hidden && sign * adjoints[node] <= 0.0
         })
     }

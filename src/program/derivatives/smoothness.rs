@@ -4,8 +4,10 @@
 //! slope meets a zero one, the orders decide: x * sqrt(y) has a gradient at the origin, since its
 //! order is 3/2, and (sqrt(x) + sqrt(y))^2 has none, since its order is 1.
 
+use std::cell::LazyCell;
+
 use super::precise::{Estimate, PreciseEvaluation, Slope};
-use super::tape::{Operation, Tape};
+use super::tape::{Evaluation, Operation, Tape};
 use crate::program::{Binary, Unary};
 
 /// The order of a function that is known only to be continuous.
@@ -54,6 +56,42 @@ impl Tape {
         at: &PreciseEvaluation,
         is_fixed: impl Fn(usize) -> bool,
     ) -> Smoothness {
+        self.orders(at, |j| if is_fixed(j) { f64::INFINITY } else { 1.0 })
+    }
+
+    /// Whether the sum that gave `adjoints` has a term with a gradient but no Hessian, which may fall as
+    /// fast as a square rises: -x^1.5 or -(|x| + |y|)^2 at the origin.
+    ///
+    /// A variable that `is_held` at a bound loses in proportion to its move, and so has order 2.
+    pub fn has_rough_fall(
+        &self,
+        (precise, at): (&PreciseEvaluation, &Evaluation),
+        adjoints: &[f64],
+        is_fixed: impl Fn(usize) -> bool,
+        is_held: impl Fn(usize) -> bool,
+    ) -> bool {
+        let Smoothness(free) = self.smoothness(precise, &is_fixed);
+        let of_variable =
+            |j: usize| if is_fixed(j) { f64::INFINITY } else { 1.0 + f64::from(is_held(j)) };
+        let held = LazyCell::new(|| self.orders(precise, of_variable).0);
+        let mut is_rough = vec![false; free.len()];
+        free.iter().enumerate().any(|(node, &(order, shape))| {
+            let hands_on = |operand: usize| is_rough[operand] && free[operand].0 <= 1.0;
+            is_rough[node] = order == 0.0
+                || shape == Shape::ConvexKink
+                || !at.seconds[node].iter().all(|second| second.is_finite())
+                || self.operands_of(node).any(hands_on);
+            // A root of zero is never negative, and the Hessian leaves it out.
+            let is_root = match self.operations[node] {
+                Operation::Unary(Unary::Power(exponent)) => exponent.0 < 2.0,
+                operation => matches!(operation, Operation::Unary(Unary::Sqrt)),
+            };
+            let may_fall = adjoints[node] < 0.0 || adjoints[node] > 0.0 && !is_root;
+            is_rough[node] && may_fall && order > 1.0 && held[node].0 <= 2.0
+        })
+    }
+
+    fn orders(&self, at: &PreciseEvaluation, of_variable: impl Fn(usize) -> f64) -> Smoothness {
         let mut nodes: Vec<(f64, Shape)> = Vec::with_capacity(self.operations.len());
         for (node, operation) in self.operations.iter().enumerate() {
             let edges = self.edges(node);
@@ -66,9 +104,9 @@ impl Tape {
                 false => (f64::INFINITY, Shape::Smooth),
             };
             let found = match *operation {
-                Operation::Variable(number) if !is_fixed(number as usize) => (1.0, Shape::Smooth),
+                Operation::Variable(number) => (of_variable(number as usize), Shape::Smooth),
                 _ if least == f64::INFINITY => (least, Shape::Smooth),
-                Operation::Variable(_) | Operation::Sum(_) => (least, Shape::Smooth),
+                Operation::Sum(_) => (least, Shape::Smooth),
                 Operation::Max => {
                     let tied =
                         || edges.clone().filter(|&edge| are_tied(value(edge), at.nodes[node]));

@@ -5,7 +5,7 @@ use crate::program::{Hessian, SparseRow, dot};
 use crate::solver::algebra::{Kkt, Shift, System};
 use crate::solver::newton::{InertiaCorrection, Ladder};
 
-/// The shifts of Wächter and Biegler (2006), which are alike for all the variables.
+/// The shifts of Wächter and Biegler (2006).
 const LADDER: Ladder = Ladder {
     first: 1e-4,
     least: 1e-20,
@@ -70,9 +70,15 @@ impl<'a> Equations<'a> {
             true => 0.0,
             false => (curvature[count + i] + shift).recip(),
         };
+        // Without rows, a shift in proportion to each variable's own curvature makes the step the same in any units.
+        // It is doubled, since a proportion of exactly 1 leaves a matrix of negative entries singular.
+        let shift_of = |amount: f64| match form.rows.is_empty() {
+            true => Shift { relative: 2.0 * amount, absolute: f64::EPSILON * amount },
+            false => Shift { relative: 0.0, absolute: amount },
+        };
         let shift = self.inertia.find(shift, |absolute| {
             kkt.factor_with(
-                Shift { relative: 0.0, absolute },
+                shift_of(absolute),
                 |j| curvature[j],
                 |i| -relaxation - compliance(i, absolute),
             )

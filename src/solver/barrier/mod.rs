@@ -26,6 +26,8 @@ struct Parameters {
     checkpoints: [f64; 3],
     /// Steps without a halving of the error that count as a stall: before the first checkpoint, and after.
     patience: (usize, usize),
+    /// After it, a fall of the objective by this fraction is progress too, since a steep start makes every error look small.
+    fall: f64,
     /// The first of those for a linear program, which has no slow phase unless there is no optimum.
     linear_patience: usize,
     /// A variable beyond this is running off.
@@ -36,6 +38,7 @@ const PARAMETERS: Parameters = Parameters {
     steps: 600,
     checkpoints: [1e-8, 1e-11, 1e-14],
     patience: (400, 10),
+    fall: 1e-6,
     linear_patience: 30,
     diverged: 1e20,
 };
@@ -81,7 +84,7 @@ fn run<'f, 'a, M: Method<'f>>(
     let mut method = M::start(&mut state)?;
     let (mut checkpoints, mut kind) = (PARAMETERS.checkpoints.as_slice(), StepKind::Start);
     // The least error so far, and the steps since it was halved.
-    let (mut least_error, mut idle) = (f64::INFINITY, 0);
+    let (mut least_error, mut idle, mut last_objective) = (f64::INFINITY, 0, f64::INFINITY);
     for step in 0.. {
         let error = method.error(&state);
         trace.show_point(
@@ -90,8 +93,15 @@ fn run<'f, 'a, M: Method<'f>>(
             &state.primal.point,
             [error, f64::INFINITY],
         );
-        (least_error, idle) =
-            if error < 0.5 * least_error { (error, 0) } else { (least_error, idle + 1) };
+        let objective = state.primal.point.objective;
+        let is_falling = error <= PARAMETERS.checkpoints[0]
+            && last_objective - objective > PARAMETERS.fall * objective.abs();
+        (least_error, idle) = if error < 0.5 * least_error || is_falling {
+            (error.min(least_error), 0)
+        } else {
+            (least_error, idle + 1)
+        };
+        last_objective = objective;
         if error <= checkpoints[0] {
             checkpoints = &checkpoints[checkpoints.partition_point(|&next| error <= next)..];
             let ending = finish(&state, start, checker, trace);

@@ -14,7 +14,9 @@ fn data_size(value: Estimate, limit: f64) -> f64 {
 /// The most by which a row with this value may miss this limit.
 pub fn tolerance(value: Estimate, limit: f64) -> f64 {
     let (terms, data) = (value.magnitude + limit.abs(), data_size(value, limit));
-    let unresolved = (TOLERANCES.resolution * terms).min(TOLERANCES.unresolved_violation * data);
+    let (of_small, of_large) = TOLERANCES.unresolved_violation;
+    let unresolved =
+        (TOLERANCES.resolution * terms).min((of_small * data.min(1.0)).max(of_large * data));
     (TOLERANCES.violation * terms)
         .min(unresolved.max(TOLERANCES.absolute_violation * data.min(1.0)))
 }

@@ -45,9 +45,11 @@ impl Standard {
             sum(|one| (one.cost.terms + one.change / TOLERANCES.probe) * (one.x.abs() + 1.0));
         let own: f64 = sum(|one| one.cost.terms - one.row_terms + one.change / TOLERANCES.probe);
         let effects = residuals.iter().map(|one| (one.cost.terms + one.change) * one.x);
+        let is_zero = size <= TOLERANCES.resolution * terms;
+        let rounding = if is_zero { TOLERANCES.resolution } else { TOLERANCES.cancellation };
         Self {
             gap: TOLERANCES.gap * size
-                + (TOLERANCES.resolution * terms).min(TOLERANCES.absolute_gap * own.min(1.0))
+                + (rounding * terms).min(TOLERANCES.absolute_gap * own.min(1.0))
                 + TOLERANCES.vanishing_gap * variation.min(1.0),
             noise: (TOLERANCES.noise * largest(effects).max(size)).min(TOLERANCES.absolute_noise),
             slope,

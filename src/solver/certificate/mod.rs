@@ -41,11 +41,13 @@ pub struct Certificate {
     pub conflict: Vec<Culprit>,
     /// If optimal, how many linear columns were priced, and the least reduced cost among them.
     pub pricing: Option<(usize, f64)>,
+    /// If optimal, the most by which the objective may miss the optimum.
+    pub accuracy: f64,
 }
 
 impl Certificate {
     fn new(status: Status, point: Candidate) -> Self {
-        Self { status, point, conflict: Vec::new(), pricing: None }
+        Self { status, point, conflict: Vec::new(), pricing: None, accuracy: 0.0 }
     }
 
     pub fn status(&self) -> Status {

@@ -105,7 +105,11 @@ impl Checker<'_> {
             .sources
             .iter()
             .for_each(|source| certified.duals[source.row] = candidate.duals[source.row]);
-        Ok(Certificate { pricing, ..Certificate::new(Status::Optimal, certified) })
+        Ok(Certificate {
+            pricing,
+            accuracy: standard.gap,
+            ..Certificate::new(Status::Optimal, certified)
+        })
     }
 
     /// How many of the families' columns are at zero, and the one with the least reduced cost.

@@ -4,10 +4,10 @@
 //! Wright, 2006, theorem 12.6). Where some direction is flat, as on a ridge of equal minima, the point
 //! passes only if no direction curves down, no term can hide a fall, and no neighbour is better.
 
-use super::Refusal;
 use super::active::ActiveSystem;
 use super::first_order::Standard;
 use super::tolerances::TOLERANCES;
+use super::{Evaluated, Refusal};
 use crate::program::Symmetric;
 use crate::solver::algebra::{add_multiple, inner, max_norm, scatter};
 
@@ -46,18 +46,20 @@ const PARAMETERS: Parameters = Parameters {
 impl ActiveSystem<'_> {
     /// `changes` are those of the reduced costs over a probe.
     pub fn is_minimum(&self, changes: &[f64], standard: &Standard) -> Result<(), Refusal> {
-        // A limit whose multiplier is only noise may be left, and so holds nothing.
-        let holds = |&(r, _): &(usize, f64)| {
-            let effect = self.weights[r + 1].abs()
-                * self.jacobian[r].iter().map(|entry| entry.1.abs()).sum::<f64>();
-            self.checker.bounds.rows[r].is_point() || effect > standard.noise
-        };
-        let held: Vec<(usize, f64)> = self.active.iter().copied().filter(holds).collect();
-        // So may a bound whose cost is no more than rounding makes of the curvature.
+        let Evaluated { tape, at, bounds, .. } = self.point;
+        let (held, adjoints) = (self.held_rows(standard), tape.adjoints(&self.at, self.weights));
+        // A bound may be left if the error allowed in the point could account for its cost.
         let is_free = |&j: &usize| {
             self.pressures[j]
-                <= standard.noise + TOLERANCES.resolution * changes[j] * self.scales[j]
+                <= standard.noise
+                    + TOLERANCES.violation / TOLERANCES.probe * changes[j] * self.scales[j]
         };
+        let is_rough = tape.has_rough_fall(
+            (at, &self.at),
+            &adjoints,
+            |j| bounds[j].is_point(),
+            |j| !is_free(&j),
+        );
         let mut kkt =
             self.kkt(&self.settled_gradients(&held), is_free).ok_or(Refusal::Degenerate)?;
         let mut is_definite = |margin: f64, secant: f64| {
@@ -66,7 +68,7 @@ impl ActiveSystem<'_> {
             };
             kkt.is_definite(margin, doubt).ok_or(Refusal::Degenerate)
         };
-        if is_definite(-PARAMETERS.definite[0], PARAMETERS.secant)?
+        if !is_rough && is_definite(-PARAMETERS.definite[0], PARAMETERS.secant)?
             || self.checker.is_at_floor(self.point, standard)
         {
             return Ok(());
@@ -90,19 +92,48 @@ impl ActiveSystem<'_> {
             return Err(Refusal::Saddle(better.candidate(self.weights)));
         }
 
-        // A direction that is flat only to the Hessian's rounding may hide one that curves down.
+        let rises = || {
+            let span = spanning_basis((0..PARAMETERS.spanning).map(direction));
+            span.is_some_and(|basis| self.curves_upwards(&basis, &adjoints))
+        };
+        let is_semidefinite = is_curved
+            || shift <= PARAMETERS.semidefinite
+                && (self.are_flat(&directions, &adjoints, standard.gap) || rises());
+        let may_fall = is_rough
+            || tape.has_hidden_fall(
+                at,
+                &adjoints,
+                (bounds, |j| !is_free(&j)),
+                (TOLERANCES.probe, standard.gap),
+            );
+        (is_semidefinite && !may_fall && !self.checker.limits.expired())
+            .then_some(())
+            .ok_or(Refusal::Degenerate)
+    }
+
+    /// The active rows, less those whose multipliers are only noise, and which may therefore be left.
+    fn held_rows(&self, standard: &Standard) -> Vec<(usize, f64)> {
+        let holds = |&(r, _): &(usize, f64)| {
+            let effect = self.weights[r + 1].abs()
+                * self.jacobian[r].iter().map(|entry| entry.1.abs()).sum::<f64>();
+            self.checker.bounds.rows[r].is_point() || effect > standard.noise
+        };
+        self.active.iter().copied().filter(holds).collect()
+    }
+
+    /// Node by node, since a direction that is flat only to the Hessian's rounding may hide one that curves down.
+    fn are_flat(&self, directions: &[Vec<f64>], adjoints: &[f64], gap: f64) -> bool {
         let (tape, sizes) = (&self.point.tape, self.hessian.matrix.row_sums());
-        let adjoints = tape.adjoints(&self.at, self.weights);
         let beside = |j: usize| {
             self.point.bounds[j].clamp(self.point.x[j] + self.point.probe(j) * (scatter(j) - 0.5))
         };
         let beside = tape.evaluate(&(0..self.scales.len()).map(beside).collect::<Vec<f64>>());
         let (objective_beside, lagrangian_beside) =
             (tape.adjoints(&beside, &[1.0]), tape.adjoints(&beside, self.weights));
-        let is_flat = |direction: &Vec<f64>| {
+        directions.iter().all(|direction| {
             let unscaled: Vec<f64> =
                 direction.iter().zip(&self.scales).map(|(step, scale)| step * scale).collect();
-            let (curvature, terms) = tape.curvature_along(&self.at, &adjoints, &unscaled);
+            let (curvature, terms) = tape.curvature_along(&self.at, adjoints, &unscaled);
             let squares: Vec<f64> = direction.iter().map(|step| step * step).collect();
             let size = self.unit * inner(&squares, &sizes).max(max_norm(&squares));
             // The objective's own curvature, if it is the same a probe away, owes nothing to the point's error.
@@ -112,27 +143,12 @@ impl ActiveSystem<'_> {
                 -curvature > TOLERANCES.resolution * terms + PARAMETERS.flat.1 * size + change;
             // Where it is far larger a probe away, and gains nothing over the variables' sizes, it is only that error.
             let elsewhere = tape.curvature_along(&beside, &lagrangian_beside, &unscaled).0.abs();
-            let is_fleeting = curvature.abs()
-                <= (PARAMETERS.secant * elsewhere).min(standard.gap * max_norm(&squares));
+            let is_fleeting =
+                curvature.abs() <= (PARAMETERS.secant * elsewhere).min(gap * max_norm(&squares));
             !falls
                 && (is_fleeting
                     || curvature.abs() <= PARAMETERS.flat.0 * terms + PARAMETERS.flat.1 * size)
-        };
-        let rises = || {
-            let span = spanning_basis((0..PARAMETERS.spanning).map(direction));
-            span.is_some_and(|basis| self.curves_upwards(&basis, &adjoints))
-        };
-        let is_semidefinite = is_curved
-            || shift <= PARAMETERS.semidefinite && (directions.iter().all(is_flat) || rises());
-        let may_fall = tape.has_hidden_fall(
-            &self.point.at,
-            &adjoints,
-            &self.point.bounds,
-            (TOLERANCES.probe, standard.gap),
-        );
-        (is_semidefinite && !may_fall && !self.checker.limits.expired())
-            .then_some(())
-            .ok_or(Refusal::Degenerate)
+        })
     }
 
     /// Whether the curvature, summed node by node, is positive throughout the span of these directions.

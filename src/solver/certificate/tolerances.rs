@@ -5,8 +5,9 @@ pub struct Tolerances {
     pub violation: f64,
     /// ... but no more than this, or this fraction of its largest constant if that is below 1, ...
     pub absolute_violation: f64,
-    /// ... unless its terms are too large to resolve that. Then it may be this fraction of that constant.
-    pub unresolved_violation: f64,
+    /// ... unless its terms are too large to resolve that. Then it may be the first of these in the
+    /// same way, or the second as a fraction of a larger constant.
+    pub unresolved_violation: (f64, f64),
     /// A row whose constants are all below this has none, and 1 stands in for them.
     pub zero_constant: f64,
     /// With its rounding error, the violation may be these fractions of its terms and of its constant.
@@ -23,7 +24,7 @@ pub struct Tolerances {
     pub gap: f64,
     /// What double precision resolves, as a fraction of the size of the terms.
     pub resolution: f64,
-    /// Where the objective's terms cancel, the gap may be what they resolve, up to this
+    /// Where the objective's terms cancel, the gap may be their last digit, or their resolution if they cancel to zero, up to this
     /// fraction of its change over a unit move, or of 1 if that is less.
     pub absolute_gap: f64,
     /// Where they vanish, it may be this fraction of how the objective varies, or of 1 if that is less.
@@ -34,14 +35,14 @@ pub struct Tolerances {
     pub vanishing_slope: f64,
     /// The fraction of its scale by which a probe moves a variable.
     pub probe: f64,
-    /// A coefficient in a proof of infeasibility is zero within this fraction of its terms: the data's last digit.
+    /// The data's last digit. A coefficient in a proof of infeasibility is zero within this fraction of its terms.
     pub cancellation: f64,
 }
 
 pub const TOLERANCES: Tolerances = Tolerances {
     violation: 1e-10,
     absolute_violation: 1e-6,
-    unresolved_violation: 1e-4,
+    unresolved_violation: (1e-4, 1e-12),
     zero_constant: 1e-11,
     row_error: (1e-8, 1e-2),
     slope: 1e-9,

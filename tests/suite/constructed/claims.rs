@@ -9,10 +9,12 @@ use super::generator::{KINDS, Model};
 
 #[test]
 fn no_claim_is_false_and_most_models_are_decided() {
-    let seeds = 0..20 * KINDS.len() as u64;
-    let solve = |seed| Model::new(seed).solve(Duration::from_secs(1));
-    let verdicts: Vec<_> = seeds.into_par_iter().map(solve).collect();
-    let faults = verdicts.iter().enumerate();
+    // These stop on a bound that only rounding holds, beside the minimum, and too far out to resolve a row.
+    let rare = [15_774, 12_107, 17_711, 18_562];
+    let seeds = (0..20 * KINDS.len() as u64).chain(rare).collect_vec();
+    let solve = |&seed: &u64| Model::new(seed).solve(Duration::from_secs(1));
+    let verdicts: Vec<_> = seeds.par_iter().map(solve).collect();
+    let faults = seeds.iter().zip(&verdicts);
     let faults =
         faults.filter_map(|(seed, verdict)| Some(format!("{seed}: {}", verdict.fault.as_ref()?)));
     let faults = faults.collect_vec().join("\n");
