@@ -1,7 +1,8 @@
 //! The internals that `benches/inner.rs` times. Built only with the `bench` feature, and not part of the interface.
 
 use crate::program::{Column, Pricer};
-use crate::study::{Formulation, bind};
+use crate::study::Formulation;
+use crate::study::instance::bind;
 use crate::transit::Scenario;
 
 /// Calls `with` with two operations on the scenario's `strategy-flow` program: the values and

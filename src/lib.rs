@@ -36,6 +36,7 @@
 //! | `verify` | [`Case::verify`], [`Case::verify_all_demands`] |
 //! | `sweep`, `plot`, `report` | [`Case::sweep`], [`Case::plot`], [`Case::report`] |
 //! | `run`, `inspect` | [`Formulation::read`], then [`Formulation::run`] or [`Formulation::inspect`] |
+//! | `compare` | [`Formulation::read_pair`], then [`Formulation::compare`] |
 //! | `refute` | [`Formulation::refute`] |
 //! | `batch` | [`Batch::solve`] in memory, [`Batch::write`] to a file |
 //! | `gtfs` | [`Gtfs`] |
@@ -83,12 +84,14 @@ pub use output::saved::file::{check_not_input, write as write_file};
 pub use output::stop::figures::Drawing;
 pub use study::batch::{Record, Rejection};
 pub use study::case::Solved;
+pub use study::compare::Comparison;
 pub use study::network::sweep::{Point as NetworkPoint, Sweep as NetworkSweep};
-pub use study::refute::{Model as FrequencyModel, Refutation};
+pub use study::refute::Refutation;
+pub use study::search::Model as FrequencyModel;
 pub use study::sweep::{Peak, Point, State, Sweep};
 pub use study::{
-    Algorithm, AllDemands, Check, Data, EquilibriumRoutes, Formulation, Inspection, Message,
-    Options, Progress, Route, Run, Status, Verification, verify,
+    Algorithm, AllDemands, Check, Claim, Data, EquilibriumRoutes, Formulation, Inspection,
+    LocalOptimum, Message, Options, Progress, Route, Run, Status, Variation, Verification, verify,
 };
 pub use transit::characterisation::Threshold;
 pub use transit::{Assignment, Line, Scenario, Solution, Strategy, solve};

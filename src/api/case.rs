@@ -9,9 +9,10 @@ use crate::input::{self, TripFile, trip_summary};
 use crate::network::{self, Stop, Trip};
 use crate::output::network::tables;
 use crate::output::saved::document;
-use crate::study::case::{Solved, StopCase, Subject};
+use crate::study::case::{Solved, Subject};
 use crate::study::network::NetworkCase;
 use crate::study::{self, AllDemands, Formulation, Options, Run, Verification};
+use crate::text::{quoted, suggest};
 use crate::transit::{self, Scenario, Thresholds};
 
 /// A scenario of either kind, a stop or a network, with the demands that it states.
@@ -43,8 +44,7 @@ pub enum Swept {
 
 impl From<Scenario> for Case {
     fn from(scenario: Scenario) -> Self {
-        let (demands, place) = (vec![scenario.demand()], scenario.name().into());
-        Self { subject: Subject::Stop(StopCase { scenario, demands, place }), path: None }
+        Self::of(scenario.into())
     }
 }
 
@@ -70,6 +70,34 @@ fn for_networks(option: &str) -> Error {
 }
 
 impl Case {
+    pub(super) fn of(subject: Subject) -> Self {
+        Self { subject, path: None }
+    }
+
+    /// A name that no formulation takes may be a misspelling of one that has a default.
+    pub(super) fn warn_of_unused_parameters<'a>(
+        &self,
+        formulations: impl IntoIterator<Item = &'a Formulation> + Clone,
+        options: &Options,
+    ) {
+        let scripts = || formulations.clone().into_iter().map(Formulation::script);
+        for name in self
+            .subject
+            .parameter_names()
+            .filter(|name| scripts().all(|script| script.takes(name).is_none()))
+        {
+            let names = scripts().flat_map(|script| script.names());
+            let remedy =
+                suggest(name, names.filter(|&other| other != name), "it has no effect here");
+            if scripts().next().is_some() {
+                options.warn(&format!(
+                    "no formulation takes the scenario's parameter {}; {remedy}",
+                    quoted(name)
+                ));
+            }
+        }
+    }
+
     /// Reads a file that holds one scenario.
     pub fn read(path: impl AsRef<Path>, options: &Options) -> Result<Self> {
         Self::load(Source::file(path.as_ref()), options)
@@ -158,6 +186,8 @@ impl Case {
 
     pub(super) fn check(&self, options: &Options) -> Result<()> {
         options.check()?;
+        options.check_is_plain()?;
+        self.warn_of_unused_parameters(&options.formulations, options);
         self.check_network_options(&[
             ("regime", options.regime.is_some()),
             ("gap", options.gap.is_some()),
@@ -190,12 +220,13 @@ impl Case {
 
     /// Solves a formulation for this scenario. A network's starts from its equilibrium.
     pub fn solve_with(&self, formulation: &Formulation, options: &Options) -> Result<Run> {
-        self.check(options)?;
+        self.check(&Options { claim: None, starts: None, ..options.clone() })?;
+        options.check()?;
+        self.warn_of_unused_parameters([formulation], options);
         match &self.subject {
             Subject::Stop(case) => formulation.solve(&case.at_demand(None)?, options),
             Subject::Network(case) => {
-                let (network, settings) = (case.at_demand(None)?, options.for_network());
-                study::network::solve_with(formulation, &network, options, &settings)
+                study::verify::network::solve_with(formulation, &case.at_demand(None)?, options)
             }
         }
     }
@@ -208,8 +239,7 @@ impl Case {
                 study::verify(&case.at_demand(None)?, &options.without_standard())
             }
             Subject::Network(case) => {
-                let (network, settings) = (case.at_demand(None)?, options.for_network());
-                Ok(study::network::verify(&network, options, &settings, true)?.0)
+                Ok(study::verify::network::verify(&case.at_demand(None)?, options, true)?.0)
             }
         }
     }

@@ -7,12 +7,13 @@ mod gtfs;
 mod model;
 mod options;
 mod render;
+mod search;
 mod source;
 
 pub use batch::{Batch, BatchFormat, BatchOutput, Records};
 pub use case::{Case, Swept};
 pub use figures::{Plot, Report};
 pub use gtfs::{Gtfs, Imported};
-pub use model::Search;
 pub use render::Render;
+pub use search::Search;
 pub use source::Source;

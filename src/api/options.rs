@@ -9,7 +9,7 @@ use itertools::Itertools;
 use crate::error::{Error, Result};
 use crate::input::Warnings;
 use crate::output::{model, network};
-use crate::study::{BUILT_IN, Formulation, Options, STANDARD_ROUTES};
+use crate::study::{BUILT_IN, Claim, Formulation, Options, STANDARD_ROUTES};
 use crate::text::{figure, quoted};
 
 /// Refuses a count that is out of range.
@@ -45,8 +45,7 @@ impl Options {
         outcome
     }
 
-    /// Refuses numbers out of range, and formulations whose results could not be told apart.
-    pub(super) fn check(&self) -> Result<()> {
+    pub(super) fn check_numbers(&self) -> Result<()> {
         for (name, share) in [("tolerance", Some(self.tolerance)), ("gap", self.gap)] {
             if let Some(share) = share.filter(|&share| !(share > 0.0 && share < 1.0)) {
                 let cause = format!("`{name}` is {}, which is out of range", figure(share));
@@ -54,6 +53,38 @@ impl Options {
             }
         }
         self.jobs.map(|jobs| check_count("jobs", jobs, 1..=1024)).transpose()?;
+        if !self.on.is_empty() && self.claim != Some(Claim::Solutions) {
+            return Err(Error::new(
+                "`on` names variables that only the claim `solutions` fixes",
+                "give that claim, or leave them out",
+            ));
+        }
+        self.check_starts()
+    }
+
+    /// Refuses a claim, or several starts, where there is no formulation to take them.
+    pub(super) fn check_is_plain(&self) -> Result<()> {
+        let given = [("claim", self.claim.is_some()), ("starts", self.starts.is_some())];
+        given.iter().find(|option| option.1 && self.formulations.is_empty()).map_or(
+            Ok(()),
+            |(name, _)| {
+                Err(Error::new(
+                    format!("`--{name}` is for a formulation, and none is given"),
+                    "name one with `--formulation`",
+                ))
+            },
+        )
+    }
+
+    /// Refuses numbers out of range, a claim that needs two formulations, and formulations whose results could not be told apart.
+    pub(super) fn check(&self) -> Result<()> {
+        self.check_numbers()?;
+        if self.claim == Some(Claim::Solutions) {
+            return Err(Error::new(
+                "the claim `solutions` is about two formulations",
+                "use `compare`",
+            ));
+        }
         let own = self.formulations.iter().filter(|formulation| !formulation.is_built_in());
         let reserved = BUILT_IN.iter().map(|built_in| built_in.0).chain(["analytic", "averaging"]);
         reserved.chain(own.map(Formulation::name)).duplicates().next().map_or(Ok(()), |name| {
@@ -65,7 +96,7 @@ impl Options {
     /// A stop's verification runs the standard routes anyway, so naming one adds nothing.
     pub(super) fn without_standard(&self) -> Self {
         let mut options = self.clone();
-        options.formulations.retain(|formulation| !STANDARD_ROUTES.contains(&formulation.name()));
+        options.formulations.retain(|formulation| !self.repeats(formulation, &STANDARD_ROUTES));
         options
     }
 }

@@ -6,17 +6,19 @@ use crate::network;
 use crate::output::form::block::Block;
 use crate::output::form::grid::{Frame, Grid};
 use crate::output::form::{notebook, terminal};
+use crate::output::search::{comparison, refutation};
 use crate::output::stop::figures::{self, Drawing, Figure};
-use crate::output::stop::{all_demands, refutation, rows, summary};
+use crate::output::stop::{all_demands, rows, summary};
 use crate::output::{self, json, model, network_report};
 use crate::study::case::Solved;
+use crate::study::compare::Comparison;
 use crate::study::refute::Refutation;
 use crate::study::{AllDemands, Inspection, Run, Status, Verification};
 
 /// A result as the command line prints it, and as a notebook shows it.
 ///
 /// It is implemented for [`Solved`], [`NetworkSolution`](crate::NetworkSolution), [`Verification`],
-/// [`AllDemands`], [`Swept`], [`Run`], [`Inspection`], [`Refutation`], [`Records`](crate::Records), [`Frame`], and the
+/// [`AllDemands`], [`Swept`], [`Run`], [`Inspection`], [`Refutation`], [`Comparison`], [`Records`](crate::Records), [`Frame`], and the
 /// list that [`Gtfs::pairs`](crate::Gtfs::pairs) returns.
 pub trait Render: sealed::Sealed {
     /// What `--format table` prints.
@@ -261,6 +263,24 @@ impl Shown for Refutation {
 
     fn is_as_hoped(&self) -> bool {
         self.failure.is_none()
+    }
+}
+
+impl Shown for Comparison {
+    fn blocks(&self) -> Vec<Block> {
+        comparison::blocks(self)
+    }
+
+    fn to_json(&self) -> String {
+        json(&comparison::record(self))
+    }
+
+    fn rows(&self, grid: &mut Grid) {
+        comparison::rows(grid, self)
+    }
+
+    fn is_as_hoped(&self) -> bool {
+        !self.refuted && self.undecided < self.cases
     }
 }
 

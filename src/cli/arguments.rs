@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use super::{Exit, console};
 use crate::api::{Case, Render};
 use crate::error::Result;
-use crate::study::{Algorithm, Options};
+use crate::study::{Algorithm, Claim, Options};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Format {
@@ -86,6 +86,53 @@ pub struct SolveArgs {
     /// Print a row for each step, on standard error
     #[arg(long)]
     pub trace: bool,
+}
+
+#[derive(Args)]
+pub struct ClaimArgs {
+    /// What a formulation claims [default: the optimum, or the equilibrium if its objective is named gap]
+    #[arg(long, value_name = "C", value_enum)]
+    claim: Option<Claims>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Claims {
+    /// Its flows are a social optimum
+    Optimum,
+    /// Its flows are a Wardrop equilibrium
+    Equilibrium,
+    /// Its optimal objective is the optimal social cost
+    Value,
+    /// Its optimal objective is never above the optimal social cost
+    Bound,
+    /// Nothing: it is only solved
+    None,
+}
+
+impl ClaimArgs {
+    pub fn added_to(&self, options: Options) -> Options {
+        let claim = self.claim.map(|claim| match claim {
+            Claims::Optimum => Claim::Optimum,
+            Claims::Equilibrium => Claim::Equilibrium,
+            Claims::Value => Claim::Value,
+            Claims::Bound => Claim::Bound,
+            Claims::None => Claim::None,
+        });
+        Options { claim, ..options }
+    }
+}
+
+#[derive(Args)]
+pub struct StartsArgs {
+    /// Try this many seeded starts on a model that is not proved convex, and keep the best
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    starts: Option<u32>,
+}
+
+impl StartsArgs {
+    pub fn added_to(&self, options: Options) -> Options {
+        Options { starts: self.starts.map(|starts| starts as usize), ..options }
+    }
 }
 
 pub fn setting(text: &str) -> Result<(String, f64), String> {

@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::arguments::{EngineArgs, tolerance};
+use super::arguments::{ClaimArgs, EngineArgs, tolerance};
 use super::{Exit, console};
 use crate::api::{self, BatchFormat, BatchOutput, Source};
 use crate::error::Result;
@@ -35,6 +35,8 @@ pub struct Batch {
     /// Also solve every scenario with this formulation; may be repeated
     #[arg(long = "formulation", value_name = "F")]
     formulations: Vec<String>,
+    #[command(flatten)]
+    claim: ClaimArgs,
     /// The relative difference in social cost up to which routes agree
     #[arg(long, default_value = "1e-6", value_parser = tolerance, allow_negative_numbers = true)]
     tolerance: f64,
@@ -72,7 +74,7 @@ fn shard(text: &str) -> Result<(u32, u32), String> {
 impl Batch {
     pub fn execute(self) -> Result<Exit> {
         let began = Instant::now();
-        let options = self.engine.options();
+        let options = self.claim.added_to(self.engine.options());
         let mut options = Options {
             formulations: Formulation::named(&self.formulations, &options)?,
             tolerance: self.tolerance,

@@ -10,7 +10,6 @@ use crate::error::{Error, Result};
 use crate::input::gtfs::{Mode, Period, Window, parse_date};
 use crate::input::{Rows, TripFile};
 use crate::output::saved::file;
-use crate::study::refute;
 
 const HEADING: &str = "A whole network";
 
@@ -163,9 +162,9 @@ impl Gtfs {
             }
         }
         gtfs.model = match self.model {
-            Model::Poisson => refute::Model::Poisson,
-            Model::Power => refute::Model::Power,
-            Model::Constant => refute::Model::Constant,
+            Model::Poisson => crate::FrequencyModel::Poisson,
+            Model::Power => crate::FrequencyModel::Power,
+            Model::Constant => crate::FrequencyModel::Constant,
         };
         (gtfs.beta, gtfs.demand, gtfs.walk_radius) = (self.beta, self.demand, import.walk_radius);
         gtfs.modes = import.mode.iter().map(Mode::to_string).collect();

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod batch;
+mod compare;
 mod console;
 mod formulations;
 mod gtfs;
@@ -12,6 +13,7 @@ mod plot;
 mod refute;
 mod report;
 mod run;
+mod search;
 mod solve;
 mod sweep;
 mod verify;
@@ -40,6 +42,7 @@ Exit codes: 0 done; 1 the answers disagree, a formulation is refuted, a solve ha
 #[derive(Subcommand)]
 enum Command {
     Verify(verify::Verify),
+    Compare(compare::Compare),
     Refute(refute::Refute),
     Solve(solve::Solve),
     Formulations(formulations::Formulations),
@@ -80,6 +83,7 @@ impl Command {
     fn execute(self) -> Result<Exit> {
         match self {
             Self::Verify(command) => command.execute(),
+            Self::Compare(command) => command.execute(),
             Self::Refute(command) => command.execute(),
             Self::Solve(command) => command.execute(),
             Self::Formulations(command) => command.execute(),

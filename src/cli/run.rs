@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::arguments::{Format, SolveArgs};
+use super::arguments::{Format, SolveArgs, StartsArgs};
 use super::{Exit, console};
 use crate::error::Result;
 use crate::study::{self, Formulation};
@@ -21,12 +21,14 @@ pub struct Run {
     #[arg(long, value_enum, default_value_t = Format::Table)]
     format: Format,
     #[command(flatten)]
+    starts: StartsArgs,
+    #[command(flatten)]
     solve: SolveArgs,
 }
 
 impl Run {
     pub fn execute(self) -> Result<Exit> {
-        let options = self.solve.engine.options();
+        let options = self.starts.added_to(self.solve.engine.options());
         let model = Formulation::read(&self.model, &self.data, &options)?;
         print(self.format, &model.run(&self.solve.watched(options))?)
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::arguments::{Format, ScenarioArgs, SolveArgs};
+use super::arguments::{ClaimArgs, Format, ScenarioArgs, SolveArgs, StartsArgs};
 use super::network::{HEADING, NetworkArgs};
 use super::{Exit, console};
 use crate::api::{Case, Render};
@@ -28,6 +28,10 @@ pub struct Solve {
     /// Solve this built-in formulation or .mod file instead of the closed form or the assignment
     #[arg(long, value_name = "F")]
     formulation: Option<String>,
+    #[command(flatten)]
+    claim: ClaimArgs,
+    #[command(flatten)]
+    starts: StartsArgs,
     /// How to print the result
     #[arg(long, value_enum, default_value_t = Format::Table)]
     format: Format,
@@ -51,7 +55,8 @@ impl Solve {
             ("skims", self.skims.is_some()),
         ])?;
         let case = self.scenario.at_demand(case)?;
-        let options = self.network.added_to(self.solve.engine.options());
+        let options = self.claim.added_to(self.starts.added_to(self.solve.engine.options()));
+        let options = self.network.added_to(options);
         match Formulation::named(self.formulation.as_slice(), &options)?.pop() {
             Some(formulation) => self.formulation(&case, &formulation, options),
             None => self.regimes(&case, options),

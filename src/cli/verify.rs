@@ -1,6 +1,6 @@
 //! `commonlines verify`.
 
-use super::arguments::{Format, ScenarioArgs, SolveArgs, tolerance};
+use super::arguments::{ClaimArgs, Format, ScenarioArgs, SolveArgs, tolerance};
 use super::network::NetworkArgs;
 use super::{Exit, console};
 use crate::error::Result;
@@ -18,6 +18,8 @@ pub struct Verify {
     /// Add a route: a built-in name or a .mod file; may be repeated
     #[arg(long = "formulation", value_name = "F")]
     formulations: Vec<String>,
+    #[command(flatten)]
+    claim: ClaimArgs,
     /// Verify at light load, in each piece, on both sides of each threshold, and near saturation
     #[arg(long, conflicts_with = "demand")]
     all_demands: bool,
@@ -36,7 +38,7 @@ pub struct Verify {
 impl Verify {
     pub fn execute(self) -> Result<Exit> {
         let case = self.scenario.at_demand(self.network.read(&self.scenario.scenario)?)?;
-        let options = self.network.added_to(self.solve.engine.options());
+        let options = self.network.added_to(self.claim.added_to(self.solve.engine.options()));
         let formulations = Formulation::named(&self.formulations, &options)?;
         let options =
             self.solve.watched(Options { formulations, tolerance: self.tolerance, ..options });

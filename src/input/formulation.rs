@@ -1,6 +1,8 @@
 //! Formulations from files.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
 
 use super::file::{self, encoding, limits};
 use super::{Input, Warnings};
@@ -20,13 +22,38 @@ pub fn model(name: &str, paths: &[&Path], warnings: &mut Warnings) -> Result<For
     Formulation::from_sources(
         name,
         paths.iter().map(|path| source(path, warnings)).collect::<Result<_>>()?,
+        &[],
     )
+}
+
+/// Two built-in names or `.mod` paths, each with the data files.
+pub fn pair(
+    names: [&str; 2],
+    data: &[PathBuf],
+    warnings: &mut Warnings,
+) -> Result<[Formulation; 2]> {
+    let bare = formulations(&names.map(Into::into), warnings)?;
+    let bare = [&bare[0], &bare[bare.len() - 1]];
+    let data: Vec<Source> = data.iter().map(|path| source(path, warnings)).try_collect()?;
+    let with_data = |own: &Formulation, other: &Formulation| {
+        let foreign = other.script().names().filter(|name| !own.script().names().contains(name));
+        let sources = std::iter::once(own.script().model_source()).chain(&data).cloned().collect();
+        match data.is_empty() {
+            true => Ok(own.clone()),
+            false => Formulation::from_sources(
+                own.name(),
+                sources,
+                &foreign.map(Into::into).collect_vec(),
+            ),
+        }
+    };
+    Ok([with_data(bare[0], bare[1])?, with_data(bare[1], bare[0])?])
 }
 
 /// Built-in names and `.mod` paths. A file is named by its stem, or by its path if that name is taken.
 pub fn formulations(names: &[String], warnings: &mut Warnings) -> Result<Vec<Formulation>> {
     let mut found: Vec<Formulation> = Vec::new();
-    for name in itertools::Itertools::unique(names.iter()) {
+    for name in names.iter().unique() {
         let path = Path::new(name);
         let is_built_in = |name: &str| BUILT_IN.iter().any(|built_in| built_in.0 == name);
         if is_built_in(name) || !(path.exists() || name.contains(['.', '/', '\\']) || name == "-") {

@@ -19,7 +19,7 @@ mod sheet;
 mod trips;
 
 pub use file::{Input, inputs};
-pub use formulation::{formulations, model};
+pub use formulation::{formulations, model, pair};
 pub use scenario::{Entries, Entry, Held, entries, may_name_trips, only};
 pub use trips::{Rows, TripFile, trip_key, trip_summary};
 

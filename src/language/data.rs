@@ -67,6 +67,14 @@ impl Literal {
 }
 
 impl Data {
+    /// A name from outside, as a subscript.
+    pub(crate) fn label(name: &str) -> Self {
+        match Literal::supplied(name) {
+            Literal::Number(number) => Self::Number(number),
+            Literal::Text(_) => name.into(),
+        }
+    }
+
     fn literal(&self) -> Result<Literal> {
         match self {
             Self::Number(number) if number.is_nan() => {
@@ -159,9 +167,7 @@ impl Data {
 impl Supplied {
     pub fn new(script: &Script, name: &str, data: &Data) -> Result<Self> {
         let takes_data = |entity: &Entity| matches!(entity.kind, Kind::Set { .. } | Kind::Param(_));
-        let found =
-            script.entities.iter().position(|entity| entity.name == name && takes_data(entity));
-        let entity = found.ok_or_else(|| {
+        let entity = script.data_entity(name).ok_or_else(|| {
             let known = script.entities.iter().filter(|entity| takes_data(entity));
             let remedy = suggest(
                 name,
@@ -176,12 +182,10 @@ impl Supplied {
         let declared = &script.entities[entity];
         let is_param = matches!(declared.kind, Kind::Param(_));
         let entries = match data {
-            _ if declared.definition().is_some() && !(is_param && declared.arity == 0) => {
-                Err(Error::new(
-                    "it is defined in the model, so it cannot be given another value",
-                    "declare it with `default` in place of `:=` or `=`",
-                ))
-            }
+            _ if !declared.takes_data() => Err(Error::new(
+                "it is defined in the model, so it cannot be given another value",
+                "declare it with `default` in place of `:=` or `=`",
+            )),
             Data::List(_) | Data::Numbered(_) if is_param && declared.arity > 0 => {
                 data.array(declared.arity)
             }

@@ -4,6 +4,7 @@ mod builder;
 mod data;
 mod lexer;
 mod model;
+mod open;
 mod parser;
 mod set;
 mod source;
@@ -11,6 +12,7 @@ mod syntax;
 
 pub use data::Data;
 pub use model::{Bindings, Datum, Listing, Model, Table};
+pub use open::{Allowed, BrokenCheck, Chooser, Entry, Opening};
 pub use source::Source;
 
 use std::sync::Arc;
@@ -31,11 +33,11 @@ pub struct Script {
 }
 
 impl Script {
-    /// Parses a model followed by any data files.
-    pub fn parse(sources: Vec<Source>) -> Result<Self> {
+    /// Parses a model followed by any data files. Data for the `foreign` names are passed over.
+    pub fn parse(sources: Vec<Source>, foreign: &[String]) -> Result<Self> {
         let sources = Sources::new(sources)?;
-        let syntax =
-            with_room(|| parser::script(&sources))?.map_err(|problem| sources.explain(problem))?;
+        let syntax = with_room(|| parser::script(&sources, foreign))?
+            .map_err(|problem| sources.explain(problem))?;
         Ok(Self { sources: Arc::new(sources), syntax: Arc::new(syntax), data: Vec::new() })
     }
 
@@ -52,6 +54,55 @@ impl Script {
         let mut entities = self.syntax.entities.iter();
         entities
             .any(|entity| entity.name == name && matches!(entity.kind, syntax::Kind::Set { .. }))
+    }
+
+    /// The number of subscripts of the set or parameter of this name, if it can be given data.
+    pub fn takes(&self, name: &str) -> Option<usize> {
+        let declared = &self.syntax.entities[self.syntax.data_entity(name)?];
+        declared.takes_data().then_some(declared.arity)
+    }
+
+    /// Every name that it declares.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.syntax.entities.iter().map(|entity| entity.name.as_str())
+    }
+
+    /// The names of the variables, defined or not.
+    pub fn variables(&self) -> impl Iterator<Item = &str> {
+        let variables = self
+            .syntax
+            .entities
+            .iter()
+            .filter(|entity| matches!(entity.kind, syntax::Kind::Var(_)));
+        variables.map(|entity| entity.name.as_str())
+    }
+
+    /// The sets, parameters and functions that it declares and gives no value.
+    pub fn open_names(&self) -> impl Iterator<Item = &str> {
+        let is_open = |&(number, entity): &(usize, &syntax::Entity)| {
+            matches!(entity.kind, syntax::Kind::Function)
+                || self.syntax.is_open(number) && self.data.iter().all(|data| data.entity != number)
+        };
+        self.syntax.entities.iter().enumerate().filter(is_open).map(|pair| pair.1.name.as_str())
+    }
+
+    pub fn model_source(&self) -> &Source {
+        &self.sources.0[0].1
+    }
+
+    /// The text of each data file, and the names in them that were meant for another model.
+    pub fn data_files(&self) -> (impl Iterator<Item = &str>, &[String]) {
+        (
+            self.sources.0.iter().skip(1).map(|(_, source)| source.text.as_str()),
+            &self.syntax.passed_over,
+        )
+    }
+
+    /// The first check that its data fail.
+    pub fn broken_check(&self, bindings: &Bindings) -> Option<BrokenCheck> {
+        let problem =
+            with_room(|| builder::build(&self.syntax, &self.data, bindings).err()).ok()??;
+        Some(BrokenCheck { miss: problem.miss()?, error: self.sources.explain(problem) })
     }
 
     /// Builds the program, taking from `bindings` what the script declares and leaves open.
@@ -88,6 +139,17 @@ impl Script {
     pub fn notes(&self) -> &[String] {
         &self.syntax.notes
     }
+}
+
+/// Values for what the scripts leave open, and for the `varied` names, as `choose` gives them.
+pub fn complete(
+    scripts: &[&Script],
+    bindings: &Bindings,
+    varied: &[&str],
+    choose: Chooser,
+) -> Result<Vec<Entry>> {
+    let parts: Vec<_> = scripts.iter().map(|script| (&*script.syntax, &script.data[..])).collect();
+    with_room(|| builder::complete(&parts, bindings, varied, choose))
 }
 
 /// An expression in one variable and some named constants, as a tape.

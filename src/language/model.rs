@@ -16,6 +16,8 @@ pub struct Bindings {
     pub functions: Vec<(&'static str, Vec<Curve>)>,
     /// Parameter values that win over the script's own.
     pub overrides: Vec<(String, f64)>,
+    /// Whether a parameter without a value would have been drawn, if it had a range.
+    pub draws_the_rest: bool,
     /// What to add to the remedy when the model is too large.
     pub smaller_model: &'static str,
 }

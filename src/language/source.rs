@@ -37,11 +37,21 @@ impl From<Range<u32>> for Span {
 }
 
 #[derive(Debug)]
-pub struct Diagnostic(Box<(Span, String, String)>);
+pub struct Diagnostic(Box<(Span, String, String, Option<f64>)>);
 
 impl Diagnostic {
     pub fn new(span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self(Box::new((span, cause.into(), remedy.into())))
+        Self(Box::new((span, cause.into(), remedy.into(), None)))
+    }
+
+    /// Marks a check that the data fail, with the difference of its sides.
+    pub fn of_a_check(mut self, miss: f64) -> Self {
+        self.0.3 = Some(miss);
+        self
+    }
+
+    pub fn miss(&self) -> Option<f64> {
+        self.0.3
     }
 
     /// Says which constraint or objective was being built.
@@ -76,7 +86,7 @@ impl Sources {
     }
 
     pub fn explain(&self, diagnostic: Diagnostic) -> Error {
-        let (span, cause, remedy) = *diagnostic.0;
+        let (span, cause, remedy, _) = *diagnostic.0;
         let error = Error::new(cause, remedy);
         let Some((offset, Source { name, text })) =
             self.0.iter().rfind(|(offset, _)| *offset <= span.start)

@@ -16,6 +16,39 @@ pub struct Script {
     pub objective: Option<usize>,
     pub checks: Vec<(Option<Indexing>, Expr)>,
     pub notes: Vec<String>,
+    /// The names whose data were passed over, as meant for another model.
+    pub passed_over: Vec<String>,
+}
+
+impl Script {
+    /// The set or parameter of this name.
+    pub fn data_entity(&self, name: &str) -> Option<usize> {
+        let is_data = |entity: &Entity| matches!(entity.kind, Kind::Set { .. } | Kind::Param(_));
+        self.entities.iter().position(|entity| entity.name == name && is_data(entity))
+    }
+
+    /// Whether it is a set or a parameter to which no declaration, data statement or `let` gives a value.
+    pub fn is_open(&self, entity: usize) -> bool {
+        let is_bare = match &self.entities[entity].kind {
+            Kind::Set { attributes, .. } | Kind::Param(attributes) => {
+                attributes.definition.is_none() && attributes.default.is_none()
+            }
+            _ => false,
+        };
+        is_bare && !self.commands.iter().any(|command| command.assigns(entity))
+    }
+
+    /// Whether the end of some range follows from it.
+    pub fn leads_to_a_count(&self, entity: usize) -> bool {
+        let mut is_reached = vec![false; self.entities.len()];
+        is_reached[entity] = true;
+        (entity..self.entities.len()).any(|number| {
+            let declared = &self.entities[number];
+            let is_source = is_reached[number];
+            declared.dependents.iter().for_each(|&later| is_reached[later] |= is_source);
+            is_source && declared.is_count
+        })
+    }
 }
 
 #[derive(Debug)]
@@ -30,6 +63,8 @@ pub struct Entity {
     pub opening: Option<Opening>,
     /// The later declarations whose subscripts or values are computed from this one.
     pub dependents: Vec<usize>,
+    /// Whether it stands in an end of a range, as `n` does in `1..n + 1`.
+    pub is_count: bool,
 }
 
 #[derive(Debug)]
@@ -64,6 +99,11 @@ impl Entity {
 
     pub fn definition(&self) -> Option<&Expr> {
         self.attributes()?.definition.as_ref()
+    }
+
+    /// Whether data from outside may take the place of its value. Of the definitions, only a scalar's gives way.
+    pub fn takes_data(&self) -> bool {
+        self.definition().is_none() || matches!(self.kind, Kind::Param(_)) && self.arity == 0
     }
 }
 
@@ -147,6 +187,23 @@ pub enum Command {
     },
     If(Expr, Vec<Command>, Vec<Command>),
     Jump(Jump),
+}
+
+impl Command {
+    pub fn assigns(&self, entity: usize) -> bool {
+        let any = |commands: &[Self]| commands.iter().any(|command| command.assigns(entity));
+        match self {
+            Self::Data { entity: own, .. } | Self::DataDefault { entity: own, .. } => {
+                *own == entity
+            }
+            Self::Let(target, _) => target.entity == entity,
+            Self::For(_, body) => any(body),
+            Self::Repeat { body: one, after: other, .. } | Self::If(_, one, other) => {
+                any(one) || any(other)
+            }
+            Self::Fix { .. } | Self::Drop { .. } | Self::Jump(_) => false,
+        }
+    }
 }
 
 /// Each holds how many inner loops it leaves on the way to its own.

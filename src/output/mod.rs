@@ -7,6 +7,7 @@ pub mod network;
 pub mod network_report;
 pub mod records;
 pub mod saved;
+pub mod search;
 pub mod stop;
 
 use std::io;

@@ -4,11 +4,14 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::form::block::Block;
-use crate::study::{Inspection, Iteration, Run, Status, StepKind, Values};
+use super::form::table::{Table, abridged};
+use crate::study::{Inspection, Iteration, LocalOptimum, Run, Status, StepKind, Values};
 use crate::text::{grouped, printable, shortened, significant};
 
 /// A longer name is cut, so that it does not stretch every row.
 const MAX_NAME: usize = 160;
+/// So much is shown of where a local optimum lies.
+const MAX_PLACE: usize = 60;
 /// Numbers that span more than this cost accuracy.
 const WIDE_RANGE: f64 = 1e9;
 
@@ -38,6 +41,22 @@ fn small(value: f64) -> String {
     if value == 0.0 { "0".into() } else { format!("{value:.1e}") }
 }
 
+/// With the first few variables of each.
+fn local_optima(run: &Run) -> Table {
+    let optima = run.local_optima.as_deref().unwrap_or_default();
+    let row = |optimum: &LocalOptimum| {
+        let entries = optimum.variables.iter().flat_map(|(name, values)| {
+            values.entries().into_iter().map(move |(index, value)| match index {
+                "" => format!("{name} = {}", significant(value, 6)),
+                _ => format!("{name}[{index}] = {}", significant(value, 6)),
+            })
+        });
+        let at = shortened(&entries.take(MAX_PLACE).join(", "), MAX_PLACE).into_owned();
+        vec![at, significant(optimum.objective, 10), grouped(optimum.starts)]
+    };
+    Table::new(1, ["local optimum", "objective", "starts"], abridged(optima, row).into_iter())
+}
+
 pub fn run(run: &Run) -> Vec<Block> {
     let scope = if run.convex {
         "global: the model is proved convex"
@@ -60,6 +79,7 @@ pub fn run(run: &Run) -> Vec<Block> {
     vec![
         summary,
         Block::Text(printable(run.message.as_deref().unwrap_or_default()).into()),
+        local_optima(run).into(),
         values(["variable", "value"], &run.variables),
         values(["constraint", "dual"], &run.duals),
     ]

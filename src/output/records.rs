@@ -123,6 +123,8 @@ struct RouteRecord<'a> {
     agrees: Option<bool>,
     flows: &'a Option<Vec<f64>>,
     social_cost: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objective: Option<f64>,
     variable_count: usize,
     iterations: usize,
     #[serde(skip_serializing_if = "<[f64]>::is_empty")]
@@ -151,6 +153,7 @@ impl<'a> From<&'a Route> for RouteRecord<'a> {
             social_cost,
             variable_count,
             iterations,
+            objective: route.objective,
             wrong_at: &route.wrong_at,
             message: route.message.as_deref(),
         }

@@ -18,6 +18,8 @@ pub struct Limits {
     pub all_columns: bool,
     /// `None` leaves the choice to the solver.
     pub algorithm: Option<Algorithm>,
+    /// Leaves a conflict as its proof gave it, for a caller that needs only the status.
+    pub keeps_conflict: bool,
 }
 
 impl Limits {

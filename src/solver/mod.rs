@@ -43,7 +43,7 @@ pub fn solve(
     watch: &mut dyn FnMut(&Iteration),
 ) -> Result<Outcome, Failure> {
     let mut outcome = solve_once(program, limits, watch)?;
-    if outcome.status == Status::Infeasible {
+    if outcome.status == Status::Infeasible && !limits.keeps_conflict {
         let limits = &Limits { algorithm: None, ..limits.clone() };
         let oracle = |part: &Program| {
             solve_once(part, limits, &mut |_| {}).ok().map(|found| (found.status, found.conflict))

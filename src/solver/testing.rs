@@ -6,7 +6,8 @@ use crate::language::{Bindings, Script, Source};
 use crate::program::Program;
 
 pub fn program(text: &str) -> Program {
-    let script = Script::parse(vec![Source { name: "test".into(), text: text.into() }]).unwrap();
+    let script =
+        Script::parse(vec![Source { name: "test".into(), text: text.into() }], &[]).unwrap();
     script.build(&Bindings::default()).unwrap().program
 }
 

@@ -106,16 +106,10 @@ impl Plan {
         let study = Study { scenario, solution, options: &self.options, surveys };
         if self.verify {
             // A batch's records hold no timings.
-            let verification = study.verify(Duration::ZERO)?;
-            let mut routes = verification.routes;
-            let own = |route: &Route| {
-                self.options.formulations.iter().any(|formulation| formulation.name() == route.name)
-            };
-            routes.extend(verification.equilibrium.routes.into_iter().filter(own));
-            return Ok(Some((verification.agree, routes)));
+            return Ok(Some(study.verify(Duration::ZERO)?.into_routes(&self.options)));
         }
         let routes = study.added()?;
         Ok((!routes.is_empty())
-            .then(|| (routes.iter().all(|route| route.agrees == Some(true)), routes)))
+            .then(|| (routes.iter().all(|route| route.agrees != Some(false)), routes)))
     }
 }

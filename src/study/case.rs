@@ -2,10 +2,13 @@
 
 use std::path::PathBuf;
 
+use itertools::Itertools;
+
+use super::instance::Kind;
 use super::network::NetworkCase;
 use crate::error::{Error, Result};
-use crate::network;
-use crate::transit::{Scenario, Solution};
+use crate::network::{self, Network};
+use crate::transit::{Line, Scenario, Solution};
 
 /// Lines, and any number of demands that are not yet checked against them.
 #[derive(Clone, Debug)]
@@ -43,7 +46,46 @@ impl Solved {
     }
 }
 
+impl From<Scenario> for Subject {
+    fn from(scenario: Scenario) -> Self {
+        let (demands, place) = (vec![scenario.demand()], scenario.name().into());
+        Self::Stop(StopCase { scenario, demands, place })
+    }
+}
+
+impl From<Network> for Subject {
+    fn from(network: Network) -> Self {
+        let place = network.name().into();
+        Self::Network(NetworkCase {
+            network,
+            has_trips: true,
+            demands: Vec::new(),
+            trip_files: Vec::new(),
+            place,
+        })
+    }
+}
+
 impl Subject {
+    pub fn kind(&self) -> Kind {
+        if let Self::Network(_) = self { Kind::Network } else { Kind::Stop }
+    }
+
+    /// The names in its `parameters`, at the top and on its lines.
+    pub fn parameter_names(&self) -> impl Iterator<Item = &str> {
+        let (top, lines): (_, Vec<&Line>) = match self {
+            Self::Stop(case) => (&case.scenario.parameters, case.scenario.lines().iter().collect()),
+            Self::Network(case) => (
+                &case.network.parameters,
+                case.network.lines().iter().map(|route| &route.line).collect(),
+            ),
+        };
+        top.iter()
+            .chain(lines.into_iter().flat_map(|line| &line.parameters))
+            .map(|one| one.name.as_str())
+            .unique()
+    }
+
     pub fn trip_files(&self) -> &[PathBuf] {
         if let Self::Network(case) = self { &case.trip_files } else { &[] }
     }

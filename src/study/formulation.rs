@@ -1,17 +1,13 @@
-//! Formulations, and what they are given of a scenario.
+//! Formulations: the built-in ones, and those that users write.
 
 use std::sync::{Arc, OnceLock};
 
-use super::route::{EQUILIBRIUM_GAP, relative};
-use super::run::Run;
-use super::{Data, Options, Source, Status};
+use super::instance::{Plain, Stop};
+use super::{Claim, Data, Options, Run, Source, judge};
 use crate::error::{Error, Result};
-use crate::language::{Bindings, Model, Script};
-use crate::program::{Curve, Shape};
-use crate::text::{quoted, significant, suggest};
-use crate::transit::characterisation::Regime;
-use crate::transit::frequency::Jet;
-use crate::transit::{Line, Scenario, strategy};
+use crate::language::Script;
+use crate::text::{quoted, suggest};
+use crate::transit::Scenario;
 
 /// The name and text of each file in `formulations/`.
 pub const BUILT_IN: [(&str, &str); 8] = [
@@ -35,7 +31,7 @@ pub struct Formulation {
 impl Formulation {
     /// Parses a model. `name` stands for it in results and in errors.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        Self::from_sources(name, vec![Source { name: name.into(), text: text.into() }])
+        Self::from_sources(name, vec![Source { name: name.into(), text: text.into() }], &[])
     }
 
     /// One of the formulations that `commonlines formulations` lists, such as `arc-flow`.
@@ -63,8 +59,12 @@ impl Formulation {
         })
     }
 
-    pub(crate) fn from_sources(name: &str, sources: Vec<Source>) -> Result<Self> {
-        Ok(Self { name: name.into(), script: Arc::new(Script::parse(sources)?) })
+    pub(crate) fn from_sources(
+        name: &str,
+        sources: Vec<Source>,
+        foreign: &[String],
+    ) -> Result<Self> {
+        Ok(Self { name: name.into(), script: Arc::new(Script::parse(sources, foreign)?) })
     }
 
     /// The same model with a value for one of its sets or parameters, in place of any data statement.
@@ -102,14 +102,10 @@ impl Formulation {
         self.script.scalar_params()
     }
 
-    /// An objective named `gap` claims the equilibrium; any other, the optimum.
-    pub(crate) fn seeks_equilibrium(&self) -> bool {
-        self.script.objective_name() == Some("gap")
-    }
-
-    /// The regime that it claims to give.
-    pub(crate) fn regime(&self) -> Regime {
-        if self.seeks_equilibrium() { Regime::Equilibrium } else { Regime::Optimum }
+    /// What the options claim of it. By default an objective named `gap` claims the equilibrium, and any other the optimum.
+    pub(crate) fn claim(&self, options: &Options) -> Claim {
+        let is_gap = self.script.objective_name() == Some("gap");
+        options.claim.unwrap_or(if is_gap { Claim::Equilibrium } else { Claim::Optimum })
     }
 
     /// Whether it is the built-in formulation of its name, and not just a namesake.
@@ -120,99 +116,12 @@ impl Formulation {
     /// Solves a model that needs no scenario.
     pub fn run(&self, options: &Options) -> Result<Run> {
         options.check_parameters(std::slice::from_ref(self), false)?;
-        Run::new(
-            self,
-            &Bindings { overrides: options.parameters.clone(), ..Bindings::default() },
-            options,
-        )
+        judge::best_run(self, &Plain(&[]), options)
     }
 
-    /// Solves the formulation for a scenario. Its line flows must be named `v`.
+    /// Solves the formulation for a scenario. Its line flows must be named `v`, unless the options claim less.
     pub fn solve(&self, scenario: &Scenario, options: &Options) -> Result<Run> {
         options.check_parameters(std::slice::from_ref(self), true)?;
-        self.solve_from(scenario, scenario.start(), |_| {}, options)
-    }
-
-    /// Solves with these flows as `param start`, and with a change to the model once it is built.
-    ///
-    /// Parameter values that this formulation does not declare are ignored.
-    pub(super) fn solve_from(
-        &self,
-        scenario: &Scenario,
-        start: Vec<f64>,
-        adjust: impl FnOnce(&mut Model),
-        options: &Options,
-    ) -> Result<Run> {
-        let bindings = Bindings { overrides: options.parameters.clone(), ..bind(scenario, start) };
-        let mut run = Run::adjusted(self, &bindings, adjust, options)?;
-        let flow = |line: &Line| run.variables.get("v").and_then(|flows| flows.get(line.name()));
-        let flows: Vec<f64> =
-            scenario.lines().iter().map(flow).collect::<Option<_>>().ok_or_else(|| {
-                Error::new(
-                    "the formulation has no flow `v` for every line",
-                    "declare the line flows as `var v {Lines}`",
-                )
-                .at(&self.name)
-            })?;
-        // A flow that is defined by an expression can miss zero by rounding.
-        let flows: Vec<f64> = flows
-            .into_iter()
-            .map(|flow| if flow < -1e-12 * scenario.demand() { flow } else { flow.max(0.0) })
-            .collect();
-        run.social_cost = scenario.social_cost(&flows);
-        if self.seeks_equilibrium() {
-            run.gap = strategy::relative_gap(scenario, &flows);
-            let closed = run.gap.is_some_and(|gap| gap <= EQUILIBRIUM_GAP);
-            let carried =
-                relative(flows.iter().sum::<f64>() - scenario.demand(), scenario.demand()) <= 1e-9;
-            if run.status == Status::Stalled && closed && carried && run.violated.is_empty() {
-                // No gap is negative, so a zero one proves the optimum better than multipliers could.
-                (run.status, run.message) = (Status::Optimal, None);
-            } else if run.status == Status::Optimal && !closed {
-                run.status = Status::Stalled;
-                let gap = run.gap.map_or("undefined".into(), |gap| {
-                    format!("{} of the cost", significant(gap, 3))
-                });
-                run.message = Some(format!(
-                    "the solve stopped at a positive gap ({gap}), so this is not an equilibrium"
-                ));
-            }
-        }
-        run.flows = Some(flows);
-        Ok(run)
-    }
-}
-
-pub(crate) fn bind(scenario: &Scenario, start: Vec<f64>) -> Bindings {
-    let list = |value: fn(&Line) -> f64| scenario.lines().iter().map(value).collect();
-    let curves = |name: &str, function: fn(&Line, f64) -> Jet, shape: Shape| {
-        let curve = |line: &Line| {
-            let line = line.clone();
-            let name = format!("{name} of line {}", quoted(line.name()));
-            // A user's formula is checked only on a grid, which is no proof of its shape.
-            let shape = if line.model().is_built_in() { shape } else { Shape::Unknown };
-            let jet = move |x| {
-                let Jet { value, slope, curvature } = function(&line, x);
-                [value, slope, curvature]
-            };
-            Curve { name, jet: Arc::new(jet), shape }
-        };
-        scenario.lines().iter().map(curve).collect()
-    };
-    Bindings {
-        set: Some(("Lines", scenario.lines().iter().map(|line| line.name().to_owned()).collect())),
-        numbers: vec![("demand", scenario.demand())],
-        lists: vec![
-            ("travel_time", list(Line::travel_time)),
-            ("frequency", list(Line::frequency)),
-            ("saturation", list(Line::saturation)),
-            ("start", start),
-        ],
-        functions: vec![
-            ("f", curves("f", Line::f, Shape::ConvexQuotient)),
-            ("w", curves("w", Line::w, Shape::ConcaveRising)),
-        ],
-        smaller_model: ", or use the `arc-flow` formulation, which has one variable for each line",
-        ..Bindings::default()
+        judge::best_run(self, &Stop::new(scenario), options)
     }
 }

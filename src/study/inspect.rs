@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::formulation::bind;
+use super::instance::{Instance, Kind, Stop, bind};
 use super::{Algorithm, Formulation, Options, explain};
 use crate::error::Result;
 use crate::language::Bindings;
@@ -76,8 +76,13 @@ impl Formulation {
         options.check_parameters(std::slice::from_ref(self), scenario.is_some())?;
         let supplied =
             scenario.map_or_else(Bindings::default, |scenario| bind(scenario, scenario.start()));
-        let model =
-            self.script().build(&Bindings { overrides: options.parameters.clone(), ..supplied })?;
+        scenario.map(|_| Kind::Stop.check(self)).transpose()?;
+        let given = scenario.map(|scenario| Stop::new(scenario).give(self)).transpose()?;
+        let model = given
+            .as_ref()
+            .unwrap_or(self)
+            .script()
+            .build(&Bindings { overrides: options.parameters.clone(), ..supplied })?;
         let found =
             survey(&model.program).map_err(|failure| explain::failure(self, &model, failure))?;
         let (program, convex) = (&model.program, found.class != Class::NotKnownConvex);

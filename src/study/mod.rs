@@ -2,26 +2,28 @@
 
 pub mod batch;
 pub mod case;
+pub mod compare;
 mod explain;
 mod formula;
 mod formulation;
 mod inspect;
+pub mod instance;
+pub mod judge;
 pub mod network;
 mod options;
 pub mod overview;
 pub mod refute;
 mod route;
 mod run;
+pub mod search;
 pub mod sweep;
 pub mod threads;
-mod trial;
-mod verify;
+pub(crate) mod verify;
 
-#[cfg(feature = "bench")]
-pub(crate) use formulation::bind;
 pub use formulation::{BUILT_IN, Formulation};
 pub use inspect::Inspection;
-pub use options::{Message, Options, Progress};
+pub use judge::{Claim, LocalOptimum};
+pub use options::{Message, Options, Progress, Variation};
 pub use route::Route;
 pub use run::{Run, Values};
 pub use verify::{
@@ -29,5 +31,5 @@ pub use verify::{
     verify_all_demands, verify_solution,
 };
 
-pub use crate::language::{Data, Source};
+pub use crate::language::{Data, Entry, Source};
 pub use crate::solver::{Algorithm, Iteration, Status, StepKind};

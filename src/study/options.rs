@@ -4,14 +4,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::{Algorithm, Formulation, Iteration};
+use super::{Algorithm, Claim, Formulation, Iteration};
 use crate::error::{Error, Result};
 use crate::network::{self, Regime};
+use crate::program::Bounds;
 use crate::solver::Limits;
 use crate::text::{printable, quoted, suggest};
 
 /// A solve on a few lines takes about ten steps, and one that needs this many is creeping.
 const SEARCH_STEPS: usize = 150;
+/// Every start's result is kept until the last has ended.
+const MAX_STARTS: usize = 10_000;
 
 /// Sees each step of each solve, with the formulation's name.
 pub type Watcher = Arc<dyn Fn(&str, &Iteration) + Send + Sync>;
@@ -46,6 +49,21 @@ impl Progress {
     }
 }
 
+/// The values that a search draws for a name.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Variation {
+    /// From the first to the second. For a set, these count its members.
+    Range(f64, f64),
+}
+
+impl Variation {
+    pub(super) fn bounds(&self) -> Bounds {
+        let Self::Range(lower, upper) = *self;
+        Bounds { lower, upper }
+    }
+}
+
 /// Options for every job. Start from the default and set fields.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -71,6 +89,17 @@ pub struct Options {
     /// Once another thread sets this, a solve ends as at its time limit, and a batch or a search
     /// ends with what it has. Reading, and the closed form, run to their end.
     pub interrupt: Arc<AtomicBool>,
+    /// What is claimed of the formulations. `None` is the optimum, or the equilibrium for an objective
+    /// named `gap`; in a comparison it is [`Claim::Value`].
+    pub claim: Option<Claim>,
+    /// The variables that [`Claim::Solutions`] fixes. With none, it fixes all that both formulations declare.
+    pub on: Vec<String>,
+    /// Sets and parameters for a search to draw, whether or not they have values.
+    pub vary: Vec<(String, Variation)>,
+    /// How many starts are tried on a model that is not proved convex, in a run or a comparison.
+    pub starts: Option<usize>,
+    /// Whether a parameter without a value is drawn, if it has a range.
+    pub(crate) draws: bool,
     /// The steps allowed for each solve, if fewer than the solver's own limit.
     pub(crate) step_limit: Option<usize>,
     pub(crate) watcher: Option<Watcher>,
@@ -88,6 +117,11 @@ impl Default for Options {
             parameters: Vec::new(),
             algorithm: None,
             all_columns: false,
+            claim: None,
+            on: Vec::new(),
+            vary: Vec::new(),
+            starts: None,
+            draws: false,
             step_limit: None,
             interrupt: Arc::default(),
             watcher: None,
@@ -132,12 +166,48 @@ impl Options {
             interrupt: self.interrupt.clone(),
             all_columns: self.all_columns,
             algorithm: self.algorithm,
+            keeps_conflict: self.step_limit.is_some(),
         }
     }
 
     /// For the many solves of a search, which show no trace and give up on a slow one.
     pub(crate) fn for_search(&self) -> Self {
         Self { watcher: None, step_limit: Some(SEARCH_STEPS), ..self.clone() }
+    }
+
+    pub(super) fn for_drawn_cases(&self) -> Self {
+        Self { draws: true, round_watcher: None, ..self.for_search() }
+    }
+
+    /// The standard routes choose their own algorithm, and claim what they always do.
+    pub(super) fn for_standard_routes(&self) -> Self {
+        Self { algorithm: None, claim: None, ..self.clone() }
+    }
+
+    /// Whether a formulation would only repeat one of these standard routes.
+    pub(crate) fn repeats(&self, formulation: &Formulation, standard: &[&str]) -> bool {
+        standard.contains(&formulation.name())
+            && formulation.is_built_in()
+            && formulation.claim(self) == Claim::Optimum
+    }
+
+    pub(crate) fn check_starts(&self) -> Result<()> {
+        self.starts.filter(|starts| !(1..=MAX_STARTS).contains(starts)).map_or(Ok(()), |starts| {
+            Err(Error::new(
+                format!("`starts` is {starts}, which is out of range"),
+                format!("give a whole number from 1 to {MAX_STARTS}"),
+            ))
+        })
+    }
+
+    pub(super) fn check_tolerance(&self) -> Result<()> {
+        let wrong = || {
+            Error::new(
+                "the tolerance is not between 0 and 1",
+                "give a relative difference such as 1e-6",
+            )
+        };
+        (self.tolerance > 0.0 && self.tolerance < 1.0).then_some(()).ok_or_else(wrong)
     }
 
     /// Whether Ctrl-C has been pressed.

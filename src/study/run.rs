@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use serde::{Serialize, Serializer};
 
-use super::{Algorithm, Formulation, Options, Status, explain};
+use super::{Algorithm, Formulation, LocalOptimum, Options, Status, explain};
 use crate::error::Result;
 use crate::language::{Bindings, Listing, Model};
 use crate::solver::{self, Doubt, Iteration, Outcome};
@@ -57,6 +57,9 @@ pub struct Run {
     /// For an equilibrium formulation, the gap at those flows as a share of their cost.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gap: Option<f64>,
+    /// If several starts were asked for, the distinct points at which they ended `optimal`, the best first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub local_optima: Option<Vec<LocalOptimum>>,
     pub(crate) variables: IndexMap<String, Values>,
     pub(crate) duals: IndexMap<String, Values>,
     /// The subsets that carry a value, as masks.
@@ -68,9 +71,17 @@ pub struct Run {
     pub(super) claimed: Status,
     #[serde(skip)]
     pub(super) doubt: Option<Doubt>,
-    /// The objective, negated if it is maximised.
     #[serde(skip)]
-    pub(super) minimised: f64,
+    pub(super) is_maximised: bool,
+    /// If optimal, the most by which the objective may miss the optimum.
+    #[serde(skip)]
+    pub(super) accuracy: f64,
+    /// For a scenario, the worst breach of conservation as a share of the demand.
+    #[serde(skip)]
+    pub(super) imbalance: f64,
+    /// The names of the variables over subsets.
+    #[serde(skip)]
+    pub(super) families: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -221,7 +232,11 @@ impl Run {
                 _ => outcome.status,
             },
             doubt: outcome.doubt,
-            minimised: outcome.stated[0],
+            is_maximised: model.maximize,
+            accuracy: outcome.accuracy,
+            imbalance: 0.0,
+            families: model.families.iter().map(|family| family.name.clone()).collect(),
+            local_optima: None,
             message: explain::message(&model, &outcome, &violated, interrupted),
             convex: outcome.convex,
             algorithm: outcome.algorithm,

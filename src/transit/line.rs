@@ -15,6 +15,14 @@ pub struct Line {
     name: String,
     travel_time: f64,
     model: Arc<dyn FrequencyModel>,
+    pub(crate) parameters: Vec<Parameter>,
+}
+
+/// A value that a scenario holds for formulations. A network's line may have one for each leg.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parameter {
+    pub name: String,
+    pub values: Vec<f64>,
 }
 
 /// Checks a quantity against limits that keep every intermediate result within floating point.
@@ -75,7 +83,7 @@ impl Line {
         model: impl FrequencyModel + 'static,
     ) -> Result<Self> {
         let travel_time = within("travel_time", travel_time, 0.0..=1e9)?;
-        Ok(Self { name: name.into(), travel_time, model: Arc::new(model) })
+        Ok(Self { name: name.into(), travel_time, model: Arc::new(model), parameters: Vec::new() })
     }
 
     pub(crate) fn renamed(&self, name: String) -> Self {

@@ -13,8 +13,8 @@ mod solution;
 pub mod strategy;
 
 pub use characterisation::{Threshold, Thresholds};
-pub use line::Line;
 pub(crate) use line::within;
+pub use line::{Line, Parameter};
 pub use scenario::Scenario;
 pub use solution::{Assignment, Solution, Strategy, solve, solve_with};
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::line::{Line, within};
+use super::line::{Line, Parameter, within};
 use crate::error::{Error, Result};
 use crate::text::{figure, grouped, quoted};
 
@@ -17,6 +17,7 @@ pub struct Scenario {
     name: Arc<str>,
     demand: f64,
     lines: Arc<[Line]>,
+    pub(crate) parameters: Vec<Parameter>,
 }
 
 impl Scenario {
@@ -40,7 +41,8 @@ impl Scenario {
             let cause = format!("duplicate line name {}", quoted(name));
             return Err(Error::new(cause, "give each line a `name` of its own"));
         }
-        Self { name: name.into(), demand: 0.0, lines: lines.into() }.with_demand(demand)
+        Self { name: name.into(), demand: 0.0, lines: lines.into(), parameters: Vec::new() }
+            .with_demand(demand)
     }
 
     /// The same lines under another demand.

@@ -3,6 +3,7 @@
 mod all_demands;
 mod batch;
 mod cities;
+mod compare;
 mod constructed;
 mod convexity;
 mod diagnostics;

@@ -80,6 +80,7 @@ impl Batch {
         options: &Options,
     ) -> Result<Job> {
         options.check()?;
+        options.check_is_plain()?;
         if let Some((part, parts)) = self.shard.filter(|&(part, parts)| part < 1 || part > parts) {
             let cause = format!("there is no shard {part} of {parts}");
             return Err(Error::new(cause, "count the shards from 1"));

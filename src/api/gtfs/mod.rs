@@ -14,7 +14,7 @@ use crate::output::saved::file;
 use crate::output::saved::network_file::NetworkFile;
 use crate::output::saved::scenario_file::ScenarioFile;
 use crate::study::Options;
-use crate::study::refute::Model;
+use crate::study::search::Model;
 use crate::text::quoted;
 use crate::transit::Line;
 

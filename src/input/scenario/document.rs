@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use itertools::Itertools;
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::draft::{Draft, LineDraft};
@@ -12,11 +13,21 @@ use crate::input::cell::Cell;
 use crate::input::cell::quantity::Style;
 use crate::input::file::limits;
 use crate::text::{quoted, suggest};
+use crate::transit::Parameter;
 
-const SCENARIO_KEYS: [&str; 8] =
-    ["name", "demand", "lines", "model", "capacity", "beta", "formula", "version"];
-const LINE_KEYS: [&str; 8] =
-    ["name", "travel_time", "frequency", "headway", "model", "capacity", "beta", "formula"];
+const SCENARIO_KEYS: [&str; 9] =
+    ["name", "demand", "lines", "model", "capacity", "beta", "formula", "parameters", "version"];
+const LINE_KEYS: [&str; 9] = [
+    "name",
+    "travel_time",
+    "frequency",
+    "headway",
+    "model",
+    "capacity",
+    "beta",
+    "formula",
+    "parameters",
+];
 
 /// A document that borrows its text and, unlike `serde_json::Value`, keeps repeated keys.
 #[derive(Debug)]
@@ -204,7 +215,47 @@ impl<'a> Document<'a> {
             .map(|(key, value)| (&**key, value)))
     }
 
+    /// The value of `parameters`. Where there are `legs`, a value may be a list with a number for each.
+    pub fn parameters(&self, legs: Option<usize>) -> Result<Vec<Parameter>> {
+        let Self::Table(entries) = self else {
+            return Err(Error::new(
+                "`parameters` has no names",
+                "write `parameters = { discomfort = 0.5 }`",
+            ));
+        };
+        if let Some(name) = entries.iter().map(|entry| &entry.0).duplicates().next() {
+            return Err(Error::new(
+                format!("the parameter {} is given twice", quoted(name)),
+                "keep one",
+            ));
+        }
+        let number = |value: &Self| match *value {
+            Self::Number(number) => number.is_finite().then_some(number),
+            _ => None,
+        };
+        let parameter = |(name, value): &(Cow<str>, Self)| {
+            let values = match value {
+                Self::List(items) if legs == Some(items.len()) => {
+                    items.iter().map(number).collect()
+                }
+                _ => number(value).map(|number| vec![number]),
+            };
+            let list = legs.map(|legs| format!(", or a list of {legs} with one for each leg"));
+            let remedy = format!(
+                "give a finite number without quotes or a unit{}",
+                list.unwrap_or_default()
+            );
+            let misfit =
+                || Error::new(format!("the parameter {} cannot be read", quoted(name)), remedy);
+            Ok(Parameter { name: name.to_string(), values: values.ok_or_else(misfit)? })
+        };
+        entries.iter().map(parameter).collect()
+    }
+
     pub fn set(&self, key: &str, line: &mut LineDraft) -> Result<()> {
+        if key == "parameters" {
+            return self.parameters(None).map(|parameters| line.parameters = parameters);
+        }
         let field = Field::ALL.into_iter().find(|field| field.key() == key).unwrap_or(Field::Line);
         line.set(field, self.cell(key)?, Style::PLAIN).map(drop)
     }

@@ -11,7 +11,7 @@ use crate::input::cell::quantity::{self, Quantity, Style};
 use crate::input::cell::unit::Unit;
 use crate::study::case::StopCase;
 use crate::text::{quoted, suggest};
-use crate::transit::{Line, Scenario};
+use crate::transit::{Line, Parameter, Scenario};
 
 /// How many doubts are shown for one scenario.
 const MAX_DOUBTS: usize = 6;
@@ -44,6 +44,7 @@ pub struct LineDraft {
     pub capacity: Option<f64>,
     pub beta: Option<f64>,
     pub formula: Option<Box<str>>,
+    pub parameters: Vec<Parameter>,
 }
 
 #[derive(Debug, Default)]
@@ -140,7 +141,7 @@ impl LineDraft {
         };
         let (beta, formula) =
             (self.beta.or(defaults.beta), self.formula.as_ref().or(defaults.formula.as_ref()));
-        match self.model.or(defaults.model) {
+        let mut line = match self.model.or(defaults.model) {
             None if formula.is_some() => {
                 Err(Error::new("`formula` is given without a `model`", "add `model = \"formula\"`"))
             }
@@ -161,7 +162,9 @@ impl LineDraft {
                 })?;
                 Line::formula_with_beta(name, time, (frequency, capacity()?), beta, formula)
             }
-        }
+        }?;
+        line.parameters.clone_from(&self.parameters);
+        Ok(line)
     }
 }
 
@@ -189,7 +192,7 @@ impl Draft {
             line.build(position, &self.defaults).map_err(|error| error.at(locate(position)))
         };
         let lines = self.lines.iter().enumerate().map(line).collect::<Result<_>>()?;
-        let scenario = Scenario::new(&self.name, 0.0, lines).map_err(|error| {
+        let mut scenario = Scenario::new(&self.name, 0.0, lines).map_err(|error| {
             match self.namesakes().filter(|&(first, _)| self.lines[first].row > 0) {
                 Some((first, again)) => Error::new(
                     format!("duplicate line name, as on row {}", self.lines[first].row),
@@ -199,6 +202,7 @@ impl Draft {
                 None => error.at(&place),
             }
         })?;
+        scenario.parameters.clone_from(&self.defaults.parameters);
         let doubts = doubts(&self);
         let shown = doubts.iter().take(MAX_DOUBTS);
         warnings.extend(shown.map(|(position, doubt)| format!("{}: {doubt}", locate(*position))));

@@ -5,11 +5,13 @@ use rustc_hash::FxHashMap;
 use super::Value;
 use super::context::{Context, Part};
 use super::rows::{Rows, one_sided};
-use super::{Builder, Built, MAX_ENTRIES, MAX_EXPLICIT_SUBSETS, Placement, Scope, Stop, fail};
+use super::{
+    Builder, Built, MAX_ENTRIES, MAX_EXPLICIT_SUBSETS, Placement, Scope, Stop, fail, fail_check,
+};
 use crate::language::model::{Listing, Model};
 use crate::language::set::{Atom, Set, label};
 use crate::language::source::Span;
-use crate::language::syntax::{Attributes, Kind};
+use crate::language::syntax::{Attributes, Expr, Form, Kind};
 use crate::program::{Bounds, Family, Id, Program, Variable};
 use crate::text::{figure, grouped, quoted};
 
@@ -158,15 +160,25 @@ impl Builder<'_> {
                 } else {
                     format!(" for {}", quoted(&label(&member)))
                 };
-                fail(
+                let (cause, miss) =
+                    (format!("this check fails{place}"), builder.miss(condition, scope));
+                fail_check(
                     condition.span,
-                    format!("this check fails{place}"),
+                    cause,
                     "correct the data, or the check",
+                    miss.unwrap_or(0.0),
                 )
             };
             self.each_if_indexed(indexing.as_ref(), &mut Scope::new([]), &mut check)?;
         }
         Ok(())
+    }
+
+    /// The difference of the sides, if the condition compares two numbers.
+    fn miss(&mut self, condition: &Expr, scope: &mut Scope) -> Option<f64> {
+        let Form::Chain(left, rest) = &condition.form else { return None };
+        let (_, right) = rest.first().filter(|(operator, _)| operator.is_comparison())?;
+        Some(self.number(left, scope).ok()? - self.number(right, scope).ok()?)
     }
 
     /// Names the entries that will follow `first` others, once sure that there is room for them.

@@ -1,7 +1,7 @@
 //! Holds a value to its declaration: its kind, and its checks.
 
 use super::context::Part;
-use super::{Builder, Built, Scope, Value, fail};
+use super::{Builder, Built, Scope, Value, fail, fail_check};
 use crate::language::set::Atom;
 use crate::language::source::Span;
 use crate::language::syntax::{Kind, Operator};
@@ -56,7 +56,7 @@ impl Builder<'_> {
                 builder.entry_name(entity, member),
                 shown(&value)
             );
-            fail(span, cause, "correct the value, or the check in its declaration")
+            fail_check(span, cause, "correct the value, or the check in its declaration", 0.0)
         };
         match value {
             Value::Number(number) if attributes.integer && number.fract() != 0.0 => {

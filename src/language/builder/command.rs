@@ -81,7 +81,7 @@ impl Builder<'_> {
         Ok(None)
     }
 
-    fn execute(&mut self, command: &Command, scope: &mut Scope) -> Built<Option<Jump>> {
+    pub(super) fn execute(&mut self, command: &Command, scope: &mut Scope) -> Built<Option<Jump>> {
         match command {
             Command::Data { entity, .. } if self.states[*entity].data.is_some() => {}
             Command::Data { entity, values } => self.data(*entity, values)?,

@@ -252,11 +252,14 @@ impl Builder<'_> {
         } else {
             format!("; what is supplied is {}", supplied.join(", "))
         };
-        let remedy = suggest(
-            &declared.name,
-            supplied,
-            &format!("give it one with `:=`, `default` or a data statement{outside}"),
-        );
+        let name = &declared.name;
+        let ways = match self.bindings.draws_the_rest {
+            true => format!(
+                "to have it drawn, give it a range with two ends: in its declaration, as `param {name} >= 0, <= 10;`, or with `--vary {name}=0..10`"
+            ),
+            false => "give it one with `:=`, `default` or a data statement".into(),
+        };
+        let remedy = suggest(name, supplied, &(ways + &outside));
         fail(span, format!("{} has no value", self.entry_name(entity, member)), remedy)
     }
 

@@ -4,6 +4,7 @@ mod assemble;
 mod assign;
 mod checks;
 mod command;
+mod complete;
 mod context;
 mod entity;
 mod expression;
@@ -26,6 +27,7 @@ use super::syntax::{Expr, Script};
 use crate::program::{Graph, Id, Tape};
 use crate::text::grouped;
 use command::Marks;
+pub use complete::complete;
 use context::Context;
 use entity::Known;
 use expression::{Terms, Value};
@@ -63,6 +65,10 @@ type Built<T> = Result<T, Stop>;
 
 fn fail<T>(span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> Built<T> {
     Err(Stop::Error(Diagnostic::new(span, cause, remedy)))
+}
+
+fn fail_check<T>(span: Span, cause: String, remedy: &str, miss: f64) -> Built<T> {
+    Err(Stop::Error(Diagnostic::new(span, cause, remedy).of_a_check(miss)))
 }
 
 /// How a variable's entries are found in the program.

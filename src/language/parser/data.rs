@@ -28,7 +28,9 @@ fn datum((index, value, span): Entry) -> Option<Datum> {
 impl Parser<'_> {
     pub(super) fn data_statement(&mut self) -> Parsed<()> {
         let keyword = self.advance();
-        if keyword.text == "set" {
+        if self.passes_over() {
+            self.skip_data();
+        } else if keyword.text == "set" {
             self.set_data()?;
         } else if self.at(":") || self.at("default") {
             self.columns()?;
@@ -38,10 +40,57 @@ impl Parser<'_> {
         self.end_statement()
     }
 
+    /// `option shared_data 'NAME NAME';`. The data that follow for these names replace what the model
+    /// gives them, and are passed over if it cannot take them.
+    pub(super) fn shared_data(&mut self) -> Parsed<()> {
+        self.advance();
+        self.advance();
+        if self.token.class != Class::Quoted {
+            return Err(self
+                .token
+                .unexpected("names in quotes", "write `option shared_data 'a b';`"));
+        }
+        for name in self.advance().unquoted().split_whitespace() {
+            if let Some(&entity) = self.names.get(name) {
+                let is_data = |command: &Command| {
+                    matches!(command, Command::Data { .. } | Command::DataDefault { .. })
+                };
+                self.script
+                    .commands
+                    .retain(|command| !(is_data(command) && command.assigns(entity)));
+            }
+            self.shared.push(name.into());
+        }
+        self.end_statement()
+    }
+
+    /// Takes the name at the cursor if its data are for another model.
+    fn passes_over(&mut self) -> bool {
+        let name = self.token.text;
+        let is_foreign = self.shared.iter().any(|shared| shared == name)
+            && self
+                .names
+                .get(name)
+                .is_none_or(|&entity| !self.script.entities[entity].takes_data());
+        if is_foreign {
+            self.script.passed_over.push(name.into());
+            self.advance();
+        }
+        is_foreign
+    }
+
+    fn skip_data(&mut self) {
+        while !self.at(";") && !matches!(self.token.class, Class::End | Class::Invalid(..)) {
+            self.advance();
+        }
+    }
+
     fn receiver(&mut self, set: bool) -> Parsed<usize> {
         let name = self.advance();
         let entity = self.entity(name)?;
-        self.check_assignable(entity, name.span)?;
+        if !self.shared.iter().any(|shared| shared == name.text) {
+            self.check_assignable(entity, name.span)?;
+        }
         match (&self.script.entities[entity].kind, set) {
             (Kind::Set { .. }, true)
             | (Kind::Param(_) | Kind::Var(_) | Kind::Constraint { .. }, false) => Ok(entity),
@@ -261,21 +310,34 @@ impl Parser<'_> {
         let default = self.data_default()?;
         self.expect(":", "write `param: NAME NAME := ...;`")?;
         let span = self.token.span;
-        let set =
-            if self.after(self.token).text == ":" { Some(self.receiver(true)?) } else { None };
+        let set = if self.after(self.token).text == ":" && !self.passes_over() {
+            Some(self.receiver(true)?)
+        } else {
+            None
+        };
         self.eat(":");
-        let mut columns: Vec<(usize, Vec<Entry>)> = Vec::new();
+        let mut columns: Vec<(Option<usize>, Vec<Entry>)> = Vec::new();
         while columns.is_empty() || self.at_literal() {
             // A column of starts may be written `var NAME`.
             self.eat("var");
-            columns.push((self.receiver(false)?, Vec::new()));
+            columns.push((
+                if self.passes_over() { None } else { Some(self.receiver(false)?) },
+                Vec::new(),
+            ));
         }
-        let arity = self.script.entities[columns[0].0].arity;
+        let width = |entity: usize| match self.script.entities[entity].kind {
+            Kind::Set { width, .. } => width,
+            _ => self.script.entities[entity].arity,
+        };
+        let Some(arity) = columns.iter().find_map(|column| column.0).or(set).map(width) else {
+            self.skip_data();
+            return Ok(());
+        };
         let fits = |entity: usize| match self.script.entities[entity].kind {
             Kind::Set { width, .. } => width == arity && self.script.entities[entity].arity == 0,
             _ => self.script.entities[entity].arity == arity,
         };
-        if !columns.iter().map(|column| column.0).chain(set).all(fits) {
+        if !columns.iter().filter_map(|column| column.0).chain(set).all(fits) {
             let cause = "these names do not all have the same number of subscripts";
             return Err(Diagnostic::new(
                 span.to(self.previous),
@@ -298,9 +360,11 @@ impl Parser<'_> {
         }
         let values = vec![Datum { index: Literals::new(), value: Given::Members(members), span }];
         self.script.commands.extend(set.map(|entity| Command::Data { entity, values }));
-        columns
-            .into_iter()
-            .for_each(|(entity, entries)| self.record(entity, default.clone(), entries));
+        for (entity, entries) in columns {
+            if let Some(entity) = entity {
+                self.record(entity, default.clone(), entries);
+            }
+        }
         Ok(())
     }
 }

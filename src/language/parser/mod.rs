@@ -58,11 +58,13 @@ struct Parser<'a> {
     notes: IndexSet<String>,
     /// How many references to variables have been read.
     variable_references: usize,
+    /// The names whose data are meant for several models, and so need not fit this one.
+    shared: Vec<String>,
 }
 
-/// The first source is a model; the others start in data mode.
-pub fn script(sources: &Sources) -> Parsed<Script> {
-    let mut parser = Parser::new();
+/// The first source is a model; the others start in data mode. Data for the `foreign` names are passed over.
+pub fn script(sources: &Sources, foreign: &[String]) -> Parsed<Script> {
+    let mut parser = Parser { shared: foreign.to_vec(), ..Parser::new() };
     for (number, (offset, source)) in sources.0.iter().enumerate() {
         parser.open(&source.text, *offset);
         parser.statements(number > 0)?;
@@ -105,6 +107,7 @@ impl<'a> Parser<'a> {
             chosen: false,
             notes: IndexSet::new(),
             variable_references: 0,
+            shared: Vec::new(),
         }
     }
 

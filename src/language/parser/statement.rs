@@ -68,6 +68,7 @@ impl Parser<'_> {
                     self.data_statement()?;
                     self.switch(Mode::Model);
                 }
+                "option" if next.text == "shared_data" => self.shared_data()?,
                 "data" | "model" | "end" | "quit" if next.text != ":" => {
                     self.advance();
                     if matches!(keyword.text, "end" | "quit") {

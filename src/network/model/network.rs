@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::Graph;
 use crate::error::{Error, Result};
 use crate::text::{counted, grouped, quoted};
-use crate::transit::{Line, within};
+use crate::transit::{Line, Parameter, within};
 
 /// A place where trips start and end, and passengers change.
 #[derive(Clone, Debug, Default)]
@@ -69,6 +69,7 @@ pub struct Network {
     name: Arc<str>,
     graph: Arc<Graph>,
     trips: Arc<[Trip]>,
+    pub parameters: Vec<Parameter>,
 }
 
 impl Stop {
@@ -105,8 +106,10 @@ impl Route {
     pub fn reversed(&self) -> Self {
         let mirrored =
             |positions: &[usize]| positions.iter().map(|k| self.stops.len() - 1 - k).collect();
+        let mut line = self.line.renamed(format!("{} (reverse)", self.name()));
+        line.parameters.iter_mut().for_each(|parameter| parameter.values.reverse());
         Self {
-            line: self.line.renamed(format!("{} (reverse)", self.name())),
+            line,
             stops: self.stops.iter().rev().copied().collect(),
             travel_times: self.travel_times.iter().rev().copied().collect(),
             no_boarding: mirrored(&self.no_boarding),
@@ -178,7 +181,7 @@ impl Network {
         }
         rules.check()?;
         let graph = Arc::new(Graph::new(stops, lines, walks, rules));
-        Ok(Self { name: name.into(), graph, trips: Arc::new([]) })
+        Ok(Self { name: name.into(), graph, trips: Arc::new([]), parameters: Vec::new() })
     }
 
     pub fn check_size(things: &str, count: usize, limit: usize) -> Result<()> {
@@ -197,6 +200,14 @@ impl Network {
         let pass = destinations.saturating_mul(self.graph.size());
         Self::check_size("destinations times stops, legs and walks", pass, Self::MAX_PASS)?;
         Ok(Self { trips: trips.into(), ..self.clone() })
+    }
+
+    /// The same trips on lines and walks that are changed, between the same stops.
+    pub fn changed(&self, change: impl FnOnce(&mut [Route], &mut [Walk])) -> Self {
+        let (mut lines, mut walks) = (self.lines().to_vec(), self.walks().to_vec());
+        change(&mut lines, &mut walks);
+        let graph = Graph::new(self.stops().to_vec(), lines, walks, self.rules());
+        Self { graph: Arc::new(graph), ..self.clone() }
     }
 
     /// The same pattern of trips, scaled to a total.

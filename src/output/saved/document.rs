@@ -1,18 +1,22 @@
-//! A scenario as JSON that reads back to the same numbers. Times are hours.
+//! A scenario as JSON or TOML that reads back to the same numbers.
 
 use indexmap::IndexMap;
 use serde::Serialize;
 
 use crate::network::{Network, Position, Route, Rules};
 use crate::study::case::Subject;
+use crate::text::figure;
+use crate::transit::Parameter;
 use crate::transit::frequency::Parameters;
 
 #[derive(Serialize)]
-struct PlainStopCase<'a> {
+pub struct PlainStopCase<'a> {
     version: u32,
     name: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
-    demand: Option<Demand<'a>>,
+    demand: Option<OneOrMore<'a>>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    parameters: Named<'a>,
     lines: Vec<PlainService<'a>>,
 }
 
@@ -21,38 +25,42 @@ struct PlainService<'a> {
     name: &'a str,
     travel_time: f64,
     #[serde(flatten)]
-    parameters: Parameters,
+    service: Parameters,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    parameters: Named<'a>,
 }
 
 #[derive(Serialize)]
 #[serde(untagged)]
-pub(super) enum Demand<'a> {
+pub(super) enum OneOrMore<'a> {
     One(f64),
     Several(&'a [f64]),
 }
 
 #[derive(Serialize)]
-pub(super) struct PlainNetwork<'a> {
-    pub version: u32,
-    pub name: &'a str,
+pub struct PlainNetwork<'a> {
+    pub(super) version: u32,
+    pub(super) name: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub demand: Option<Demand<'a>>,
+    pub(super) demand: Option<OneOrMore<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub model: Option<&'a str>,
+    pub(super) model: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub beta: Option<f64>,
+    pub(super) beta: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub capacity: Option<f64>,
+    pub(super) capacity: Option<f64>,
     /// Those that are not the default.
     #[serde(flatten)]
-    pub rules: IndexMap<&'static str, f64>,
-    pub lines: Vec<PlainLine<'a>>,
-    pub walks: Vec<PlainWalk<'a>>,
-    pub stops: IndexMap<&'a str, PlainStop<'a>>,
+    pub(super) rules: IndexMap<&'static str, f64>,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub(super) parameters: Named<'a>,
+    pub(super) lines: Vec<PlainLine<'a>>,
+    pub(super) walks: Vec<PlainWalk<'a>>,
+    pub(super) stops: IndexMap<&'a str, PlainStop<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub zones: Vec<&'a str>,
+    pub(super) zones: Vec<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub trips: Option<Vec<PlainTrip<'a>>>,
+    pub(super) trips: Option<Vec<PlainTrip<'a>>>,
 }
 
 #[derive(Serialize)]
@@ -61,7 +69,9 @@ pub(super) struct PlainLine<'a> {
     pub stops: Vec<&'a str>,
     pub travel_times: &'a [f64],
     #[serde(flatten)]
-    pub parameters: Parameters,
+    pub service: Parameters,
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub parameters: Named<'a>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub no_boarding: Vec<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -90,9 +100,9 @@ pub(super) struct PlainStop<'a> {
     position: Option<Position>,
 }
 
-impl<'a> Demand<'a> {
-    fn of(demands: &'a [f64]) -> Option<Self> {
-        match demands {
+impl<'a> OneOrMore<'a> {
+    fn of(values: &'a [f64]) -> Option<Self> {
+        match values {
             [] => None,
             &[only] => Some(Self::One(only)),
             several => Some(Self::Several(several)),
@@ -100,15 +110,25 @@ impl<'a> Demand<'a> {
     }
 }
 
+type Named<'a> = IndexMap<&'a str, OneOrMore<'a>>;
+
+fn named(parameters: &[Parameter]) -> Named<'_> {
+    parameters
+        .iter()
+        .filter_map(|one| Some((one.name.as_str(), OneOrMore::of(&one.values)?)))
+        .collect()
+}
+
 impl<'a> PlainLine<'a> {
-    pub fn new(network: &'a Network, route: &'a Route, parameters: Parameters) -> Self {
+    pub fn new(network: &'a Network, route: &'a Route, service: Parameters) -> Self {
         let from_one =
             |positions: &[usize]| positions.iter().map(|position| position + 1).collect();
         Self {
             name: route.name(),
             stops: route.stops.iter().map(|&stop| network.stops()[stop].id.as_str()).collect(),
             travel_times: &route.travel_times,
-            parameters,
+            service,
+            parameters: named(&route.line.parameters),
             no_boarding: from_one(&route.no_boarding),
             no_alighting: from_one(&route.no_alighting),
         }
@@ -116,7 +136,7 @@ impl<'a> PlainLine<'a> {
 }
 
 impl<'a> PlainNetwork<'a> {
-    pub fn new(network: &'a Network, lines: Vec<PlainLine<'a>>, has_trips: bool) -> Self {
+    pub(super) fn new(network: &'a Network, lines: Vec<PlainLine<'a>>, has_trips: bool) -> Self {
         let id = |stop: usize| network.stops()[stop].id.as_str();
         let stops = network.stops().iter().map(|stop| {
             (stop.id.as_str(), PlainStop { name: stop.name.as_deref(), position: stop.position })
@@ -149,6 +169,7 @@ impl<'a> PlainNetwork<'a> {
             beta: None,
             capacity: None,
             rules: rules.filter_map(|(key, value)| Some((key, value?))).collect(),
+            parameters: named(&network.parameters),
             lines,
             walks: walks.collect(),
             stops: stops.collect(),
@@ -161,28 +182,36 @@ impl<'a> PlainNetwork<'a> {
     }
 }
 
-/// Every line states its own model, and every trip is listed.
-pub fn json(subject: &Subject) -> String {
+/// A whole scenario. Every line states its own model, every trip is listed, and times are hours.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Plain<'a> {
+    Stop(PlainStopCase<'a>),
+    Network(PlainNetwork<'a>),
+}
+
+pub fn plain(subject: &Subject) -> Plain<'_> {
     match subject {
         Subject::Stop(case) => {
             let lines = case.scenario.lines().iter().map(|line| PlainService {
                 name: line.name(),
                 travel_time: line.travel_time(),
-                parameters: line.model().parameters(),
+                service: line.model().parameters(),
+                parameters: named(&line.parameters),
             });
-            let (name, demand) = (case.scenario.name(), Demand::of(&case.demands));
-            crate::output::compact_json(&PlainStopCase {
+            Plain::Stop(PlainStopCase {
                 version: 1,
-                name,
-                demand,
+                name: case.scenario.name(),
+                demand: OneOrMore::of(&case.demands),
+                parameters: named(&case.scenario.parameters),
                 lines: lines.collect(),
             })
         }
         Subject::Network(case) => {
             let network = &case.network;
             let line = |route| PlainLine::new(network, route, route.line.model().parameters());
-            crate::output::compact_json(&PlainNetwork {
-                demand: Demand::of(&case.demands),
+            Plain::Network(PlainNetwork {
+                demand: OneOrMore::of(&case.demands),
                 ..PlainNetwork::new(
                     network,
                     network.lines().iter().map(line).collect(),
@@ -190,5 +219,46 @@ pub fn json(subject: &Subject) -> String {
                 )
             })
         }
+    }
+}
+
+pub fn json(subject: &Subject) -> String {
+    crate::output::compact_json(&plain(subject))
+}
+
+/// Times have units, and each item of a list has a line.
+pub fn toml(subject: &Subject) -> String {
+    let mut out = String::new();
+    let Ok(mut table) = toml::Table::try_from(plain(subject)) else { return out };
+    table.iter_mut().for_each(|(key, value)| for_people(key, value));
+    let (lists, others): (Vec<_>, Vec<_>) = table.iter().partition(|entry| entry.1.is_array());
+    out.extend(others.iter().map(|(key, value)| format!("{key} = {value}\n")));
+    for (key, items) in lists.into_iter().filter_map(|(key, list)| Some((key, list.as_array()?))) {
+        let rows: String = items.iter().map(|item| format!("  {item},\n")).collect();
+        out.extend((!items.is_empty()).then(|| format!("{key} = [\n{rows}]\n")));
+    }
+    out
+}
+
+/// A time goes in minutes if that reads back the same, and a whole number without a point.
+fn for_people(key: &str, value: &mut toml::Value) {
+    let is_time = ["travel_time", "travel_times", "boarding_time", "give_up"].contains(&key);
+    match value {
+        toml::Value::Float(hours) if is_time => {
+            let minutes = figure(60.0 * *hours);
+            let is_exact = minutes.parse().is_ok_and(|read: f64| read * 60.0 / 3600.0 == *hours);
+            *value = if is_exact { format!("{minutes} min") } else { format!("{hours} h") }.into();
+        }
+        toml::Value::Float(number) if f64::from(*number as i32) == *number => {
+            *value = (*number as i32).into()
+        }
+        toml::Value::Array(items) => items.iter_mut().for_each(|item| for_people(key, item)),
+        toml::Value::Table(table) => {
+            let is_own = key != "parameters";
+            table
+                .iter_mut()
+                .for_each(|(key, value)| for_people(if is_own { key } else { "" }, value))
+        }
+        _ => {}
     }
 }

@@ -101,8 +101,8 @@ impl PlainLine<'_> {
             |all: &[usize]| (!all.is_empty()).then(|| list(all.iter().map(usize::to_string)));
         let entries = [
             ("name", Some(text(self.name))),
-            ("frequency", Some(figure(self.parameters.frequency))),
-            ("capacity", self.parameters.capacity.map(figure)),
+            ("frequency", Some(figure(self.service.frequency))),
+            ("capacity", self.service.capacity.map(figure)),
             ("stops", Some(list(self.stops.iter().copied().map(text)))),
             ("travel_times", Some(list(self.travel_times.iter().copied().map(minutes)))),
             ("no_boarding", positions(&self.no_boarding)),

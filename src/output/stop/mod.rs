@@ -3,7 +3,6 @@
 pub mod all_demands;
 pub mod figures;
 mod line_sets;
-pub mod refutation;
 pub mod report;
 pub mod rows;
 pub mod summary;

@@ -128,7 +128,7 @@ pub fn routes(title: &str, routes: &[Route], flow_columns: &[String], demand: f6
         let flows = (0..flow_columns.len())
             .map(|line| or_dash(route.flows.as_ref().map(|flows| fixed(flows[line], demand, 6))));
         let rest = [
-            or_dash(route.social_cost.map(|cost| fixed(cost, size, 8))),
+            or_dash(route.objective.or(route.social_cost).map(|cost| fixed(cost, size, 8))),
             solved(difference(route.cost_difference)),
             solved(grouped(route.variable_count)),
             solved(grouped(route.iterations)),

@@ -1,10 +1,11 @@
 //! What a batch does with a network.
 
-use super::{NetworkCase, verify};
+use super::NetworkCase;
 use crate::error::Result;
 use crate::network;
 use crate::study::batch::{Comparison, Plan, Record, Rejection};
 use crate::study::case::Solved;
+use crate::study::verify::network::verify;
 
 impl Plan {
     /// Passes on one record for each demand, or one for the trips as they stand.
@@ -25,16 +26,14 @@ impl Plan {
         demand: Option<f64>,
     ) -> Result<(Solved, Option<Comparison>)> {
         let network = case.at_demand(demand)?;
-        let settings = self.options.for_network();
         if self.route_names().is_empty() {
-            return Ok((Solved::Network(Box::new(network::solve(&network, &settings))), None));
+            return Ok((
+                Solved::Network(Box::new(network::solve(&network, &self.options.for_network()))),
+                None,
+            ));
         }
-        let (verification, solution) = verify(&network, &self.options, &settings, self.verify)
-            .map_err(|e| e.at(&case.place))?;
-        let own = verification.equilibrium.routes.into_iter().filter(|route| {
-            self.options.formulations.iter().any(|formulation| formulation.name() == route.name)
-        });
-        let routes = verification.routes.into_iter().chain(own).collect();
-        Ok((Solved::Network(Box::new(solution)), Some((verification.agree, routes))))
+        let (verification, solution) =
+            verify(&network, &self.options, self.verify).map_err(|error| error.at(&case.place))?;
+        Ok((Solved::Network(Box::new(solution)), Some(verification.into_routes(&self.options))))
     }
 }

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::{Study, Surveys, Verification, verdict};
 use crate::error::{Error, Result};
-use crate::study::trial::pieces::{Piece, pieces, roundest};
+use crate::study::instance::pieces::{Piece, pieces, roundest};
 use crate::study::{Options, Progress};
 use crate::text::{figure, grouped, significant};
 use crate::transit::characterisation::{Regime, Regimes};

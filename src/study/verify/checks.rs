@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::error::Result;
-use crate::study::formulation::bind;
+use crate::study::instance::bind;
 use crate::study::route::relative;
 use crate::study::{Formulation, Options, Run, Status};
 use crate::transit::strategy::{self, StrategyFlow};

@@ -5,8 +5,9 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use crate::study::trial::pieces::{Piece, pieces};
-use crate::study::trial::{Finding, Trial};
+use crate::study::instance::Stop;
+use crate::study::instance::pieces::{Piece, pieces};
+use crate::study::judge::{self, Care, Claim, Finding};
 use crate::study::{Formulation, Options, Route, Status};
 use crate::text::{counted, figure, grouped};
 use crate::transit::characterisation::Regimes;
@@ -39,7 +40,8 @@ impl Surveys {
 
     /// Adds to the route of a formulation, given by its number, what other demands show of it.
     pub fn add_to(&self, route: &mut Route, number: usize, scenario: &Scenario, options: &Options) {
-        let Some(survey) = self.0.get(number).filter(|_| route.status != Status::TimeLimit) else {
+        let is_worthwhile = route.status != Status::TimeLimit && options.claim != Some(Claim::None);
+        let Some(survey) = self.0.get(number).filter(|_| is_worthwhile) else {
             return;
         };
         let size = scenario.lines().len() + route.variable_count / 1024;
@@ -54,7 +56,7 @@ impl Surveys {
 impl Survey {
     fn new(formulation: &Formulation, scenario: &Scenario, most: usize, options: &Options) -> Self {
         let options = &options.for_search();
-        let all = pieces(scenario, &[formulation.regime()]);
+        let all = pieces(scenario, &[formulation.claim(options).regime()]);
         let tried = most.min(all.len());
         let chosen =
             (0..tried).map(|k| all[k * (all.len() - 1) / (tried - 1).max(1)]).collect_vec();
@@ -63,15 +65,21 @@ impl Survey {
             let demand = piece.near(0.5);
             let finding = scenario.with_demand(demand).and_then(|scenario| {
                 let solution = regimes.solve(&scenario);
-                Ok(Trial::new(formulation, &scenario, &solution, options)?.finding())
+                Ok(judge::against(
+                    formulation,
+                    &Stop::solved(&scenario, &solution),
+                    options,
+                    Care::Full,
+                )?
+                .finding)
             });
             (demand, finding.unwrap_or_else(|error| Finding::Undecided(error.headline())))
         };
         let (mut wrong, mut undecided) = (Vec::new(), Vec::new());
         for (demand, finding) in chosen.par_iter().map(finding).collect::<Vec<_>>() {
             match finding {
-                Finding::Right => {}
-                Finding::Wrong(route) => wrong.push((demand, route.message.unwrap_or_default())),
+                Finding::Holds(_) => {}
+                Finding::Fails(route) => wrong.push((demand, route.message.unwrap_or_default())),
                 Finding::Undecided(reason) => undecided.push((demand, reason)),
             }
         }

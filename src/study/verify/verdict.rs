@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::survey::listed;
-use super::{Check, STRATEGY_LINES, Verification};
+use super::{Check, Verification};
 use crate::study::{Route, Status};
 use crate::text::{counted, figure, grouped, quoted};
 
@@ -12,19 +12,23 @@ use crate::text::{counted, figure, grouped, quoted};
 pub struct Objection {
     pub name: String,
     reason: String,
-    /// Whether it is a route without an optimum, which leaves the question open.
+    /// Whether it is a route without an optimum, or with one that may be only local, which leaves the question open.
     is_unfinished: bool,
     is_check: bool,
 }
 
 /// What a verdict rests on.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Grounds {
     pub objections: Vec<Objection>,
     /// How many were solved: the standard ones of the optimum, and those added.
     pub formulations: usize,
-    pub lines: usize,
+    /// What gave the known answer.
+    pub reference: &'static str,
+    /// Whether those added claim only to bound the cost.
+    pub has_bounds: bool,
     pub tolerance: f64,
+    pub caveat: Option<String>,
 }
 
 impl Objection {
@@ -37,7 +41,7 @@ impl Objection {
                 quoted(&route.name),
                 route.message.as_deref().unwrap_or_default()
             ),
-            is_unfinished: route.status != Status::Optimal,
+            is_unfinished: route.status != Status::Optimal || route.is_undecided,
             is_check: false,
         };
         let of_check = |check: &Check| Self {
@@ -62,11 +66,20 @@ impl Grounds {
 
     /// The main clause, such as "the closed form and 3 formulations agree".
     fn outcome(&self) -> String {
-        let parties = format!("the closed form and {}", counted(self.formulations, "formulation"));
+        let parties =
+            format!("{} and {}", self.reference, counted(self.formulations, "formulation"));
         let tolerance = self.tolerance;
         match () {
+            _ if self.objections.is_empty() && self.formulations == 0 => {
+                format!("only {} ran, and it converged", self.reference)
+            }
             _ if self.objections.is_empty() => {
-                format!("{parties} agree on the social cost to within {tolerance:e}")
+                let what = if self.has_bounds {
+                    "the social cost, or bound it from below,"
+                } else {
+                    "the social cost"
+                };
+                format!("{parties} agree on {what} to within {tolerance:e}")
             }
             _ if self.disagree() => format!("{parties} disagree, at a tolerance of {tolerance:e}"),
             _ => format!("agreement of {parties} to within {tolerance:e} is not established"),
@@ -76,15 +89,6 @@ impl Grounds {
     fn reasons(&self) -> Option<String> {
         let reasons = self.objections.iter().map(|objection| &objection.reason).join("; ");
         (!reasons.is_empty()).then_some(reasons)
-    }
-
-    fn caveat(&self) -> Option<String> {
-        let lines = counted(self.lines, "line");
-        (self.lines > STRATEGY_LINES).then(|| {
-            format!(
-                "The equivalence itself was not tested: the strategy route is skipped past {STRATEGY_LINES} lines, and there are {lines}"
-            )
-        })
     }
 
     /// The verdict at one demand, given the routes that the user added.
@@ -102,7 +106,7 @@ impl Grounds {
             [format!("At this demand, {}", self.outcome())],
             self.reasons(),
             added.iter().filter(|route| !route.wrong_at.is_empty()).map(elsewhere),
-            self.caveat(),
+            self.caveat.clone(),
         ))
     }
 }
@@ -132,7 +136,7 @@ pub fn overall(points: &[Verification]) -> String {
         .iter()
         .all(|point| point.agree)
         .then(|| format!("At all {all}, {}, {}", range(first, last), first.grounds.outcome()));
-    sentences(findings.chain(agreement).chain(first.grounds.caveat()))
+    sentences(findings.chain(agreement).chain(first.grounds.caveat.clone()))
 }
 
 fn sentences(parts: impl Iterator<Item = String>) -> String {

@@ -8,7 +8,7 @@ use crate::network::{Network, Route};
 use crate::text::quoted;
 use crate::transit::Line;
 
-pub const KEYS: [&str; 12] = [
+pub const KEYS: [&str; 13] = [
     "stops",
     "travel_times",
     "frequency",
@@ -21,6 +21,7 @@ pub const KEYS: [&str; 12] = [
     "capacity",
     "beta",
     "formula",
+    "parameters",
 ];
 
 impl Reader {
@@ -69,7 +70,10 @@ impl Reader {
             stops.iter().map(|stop| self.stops.number(stop, "stops")).collect::<Result<_>>()?;
         let times = required(entry, "travel_times", "list one time for each leg, such as `4 min`")?;
         let time = |time| self.time(time, "travel_times", LONG_LEG);
-        let times = list(times, "travel_times")?.iter().map(time).collect::<Result<_>>()?;
+        let times: Vec<f64> =
+            list(times, "travel_times")?.iter().map(time).collect::<Result<_>>()?;
+        let parameters = entry.given("parameters").map(|given| given.parameters(Some(times.len())));
+        draft.parameters = parameters.transpose()?.unwrap_or_default();
         let mut route = Route::new(draft.with_time(0.0, position, defaults)?, stops, times)?;
         route.no_boarding = positions(entry, "no_boarding", route.stops.len())?;
         route.no_alighting = positions(entry, "no_alighting", route.stops.len())?;

@@ -19,7 +19,7 @@ use crate::network::{Network, Rules, Walk};
 use crate::study::network::NetworkCase;
 use crate::text::{figure, quoted};
 
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 16] = [
     "name",
     "lines",
     "trips",
@@ -34,6 +34,7 @@ const KEYS: [&str; 15] = [
     "boarding_time",
     "wait_factor",
     "give_up",
+    "parameters",
     "version",
 ];
 const WALK_KEYS: [&str; 4] = ["from", "to", "travel_time", "both_ways"];
@@ -129,7 +130,9 @@ impl Reader {
         for (key, value) in document.entries(&KEYS, misplaced)? {
             match key {
                 "name" => drop(value.cell(key)?),
-                "model" | "capacity" | "beta" | "formula" => value.set(key, &mut defaults)?,
+                "model" | "capacity" | "beta" | "formula" | "parameters" => {
+                    value.set(key, &mut defaults)?
+                }
                 "boarding_time" => rules.boarding_time = self.time(value, key, 1.0)?,
                 "give_up" => rules.give_up = Some(self.time(value, key, LONG_GIVE_UP)?),
                 "wait_factor" => rules.wait_factor = number(value, key)?,
@@ -145,7 +148,10 @@ impl Reader {
         }
         let mut stops = std::mem::take(&mut self.stops);
         stops.describe(document.given("stops"))?;
-        Network::new(name, stops.with_zones(items(document, "zones")?)?, lines, walks, rules)
+        let mut network =
+            Network::new(name, stops.with_zones(items(document, "zones")?)?, lines, walks, rules)?;
+        network.parameters = defaults.parameters;
+        Ok(network)
     }
 
     /// In hours. From `doubtful` up, a number with no unit draws a warning.

@@ -67,6 +67,7 @@ impl Parser<'_> {
             kind,
             opening: None,
             dependents: Vec::new(),
+            is_count: false,
         });
         let opening = match declared {
             Declared::Objective { .. } | Declared::Constraint => Some(Opening::ToCome),

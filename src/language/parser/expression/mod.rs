@@ -51,6 +51,23 @@ const REDUCTIONS: [(&str, Reduction, Level); 9] = [
 ];
 
 impl<'a> Parser<'a> {
+    /// Marks the parameters that an end of a range adds up.
+    fn note_count(&mut self, end: &Expr) {
+        match &end.form {
+            Form::Reference(entity, _) => self.script.entities[*entity].is_count = true,
+            Form::Chain(first, rest)
+                if rest.iter().all(|link| {
+                    matches!(link.0, Operator::Add | Operator::Subtract | Operator::Multiply)
+                }) =>
+            {
+                std::iter::once(&**first)
+                    .chain(rest.iter().map(|link| &link.1))
+                    .for_each(|term| self.note_count(term))
+            }
+            _ => {}
+        }
+    }
+
     /// The infix operator at the cursor.
     pub fn operator(&self) -> Option<(Level, Operator)> {
         use Operator::*;
@@ -110,7 +127,9 @@ impl<'a> Parser<'a> {
                 {
                     self.advance();
                     let ends = Box::new([left, self.expression(Level::Sum)?]);
-                    Form::Range(ends, self.optional("by", Level::Sum)?)
+                    let step = self.optional("by", Level::Sum)?;
+                    ends.iter().filter(|_| step.is_none()).for_each(|end| self.note_count(end));
+                    Form::Range(ends, step)
                 }
                 _ => break,
             };

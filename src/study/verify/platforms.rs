@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
+use super::checks::{Check, least_wait_at};
 use crate::error::Result;
 use crate::network::{Loading, Network};
 use crate::study::Options;
-use crate::study::verify::{Check, least_wait_at};
 use crate::text::counted;
 use crate::transit::{Line, Scenario};
 

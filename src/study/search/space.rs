@@ -1,0 +1,320 @@
+//! The samples that may be drawn for some formulations.
+
+use itertools::Itertools;
+
+use super::data::{Drawing, Range, nudged};
+use super::dice::Dice;
+use super::network::NetworkSketch;
+use super::sample::{Example, Sample, Setting};
+use super::stop::{Aim, Model, Sketch};
+use crate::error::{Error, Result};
+use crate::language::{self, Bindings, BrokenCheck, Chooser, Entry, Opening};
+use crate::program::Bounds;
+use crate::study::case::Subject;
+use crate::study::instance::{Instance, Kind, Plain};
+use crate::study::{Formulation, Options};
+use crate::text::{quoted, suggest};
+use crate::transit::characterisation::Regime;
+
+/// Draws of one sample, until its checks hold.
+const DRAWS: usize = 60;
+/// Changes of one number that are tried, to make a sample's checks hold.
+const NUDGES: usize = 40;
+/// A drawn network has up to so many stops, and lines unless more than the default are asked for.
+const NETWORK_STOPS: usize = 5;
+const NETWORK_LINES: usize = 4;
+pub const DEFAULT_LINES: usize = 8;
+pub const MAX_LINES: usize = 100;
+/// The most members that a drawn set may be asked to have.
+const MAX_MEMBERS: f64 = 10_000.0;
+
+#[derive(Clone, Copy)]
+pub struct Space<'a> {
+    formulations: &'a [&'a Formulation],
+    pub options: &'a Options,
+    /// The user's own scenario, which is then not drawn.
+    pub given: Option<&'a Subject>,
+    pub kind: Kind,
+    /// Whose thresholds a stop's demand is aimed between.
+    pub regime: Regime,
+    /// `None` for every model, and mixtures.
+    pub model: Option<Model>,
+    pub seed: u64,
+    pub max_lines: usize,
+    pub max_stops: usize,
+    /// The most members of a set, where its range allows so few.
+    pub max_size: usize,
+    /// Whether the formulations need more than a scenario gives.
+    has_openings: bool,
+}
+
+/// What a caller chooses of a space.
+#[derive(Clone, Copy)]
+pub struct Scope {
+    pub seed: u64,
+    pub max_lines: usize,
+    pub model: Option<Model>,
+}
+
+impl<'a> Space<'a> {
+    /// Its kind is the `given` scenario's, or else follows from the declarations, and is at least `least`.
+    pub fn new(
+        formulations: &'a [&'a Formulation],
+        (given, least): (Option<&'a Subject>, Kind),
+        Scope { seed, max_lines, model }: Scope,
+        options: &'a Options,
+    ) -> Result<Self> {
+        let declared =
+            formulations.iter().map(|formulation| Kind::of(formulation)).fold(least, Kind::max);
+        let kind = given.map_or(declared, Subject::kind);
+        if let Some(odd) =
+            formulations.iter().find(|one| given.is_none() && kind.check(one).is_err())
+        {
+            let cause = "this formulation is for a single stop, but the other is for a network";
+            return Err(
+                Error::new(cause, "compare two formulations of the same kind").at(odd.name())
+            );
+        }
+        formulations.iter().try_for_each(|formulation| kind.check(formulation))?;
+        let owned = formulations.iter().copied().cloned().collect_vec();
+        options.check_parameters(&owned, kind != Kind::Plain)?;
+        let is_default = kind == Kind::Network && max_lines <= DEFAULT_LINES;
+        let mut space = Self {
+            regime: formulations[0].claim(options).regime(),
+            max_lines: if is_default { max_lines.min(NETWORK_LINES) } else { max_lines },
+            max_stops: NETWORK_STOPS,
+            max_size: usize::MAX,
+            has_openings: true,
+            formulations,
+            options,
+            given,
+            kind,
+            model,
+            seed,
+        };
+        let offered = Sample { setting: space.first_setting(), data: Vec::new() }.example(given)?;
+        let offered = offered.bound(false, options, |instance| {
+            let bindings = space.bindings(instance)?;
+            Ok(bindings
+                .names()
+                .chain(bindings.functions.iter().map(|function| function.0))
+                .collect_vec())
+        })?;
+        space.check_varied(&offered)?;
+        let mut open =
+            formulations.iter().flat_map(|formulation| formulation.script().open_names());
+        space.has_openings = !options.vary.is_empty() || open.any(|name| !offered.contains(&name));
+        Ok(space)
+    }
+
+    pub fn with_max_size(self, max_size: usize) -> Self {
+        Self { max_size, ..self }
+    }
+
+    fn first_setting(&self) -> Setting {
+        let mut dice = Dice::new([0; 3]);
+        match self.kind {
+            _ if self.given.is_some() => {
+                Setting::Given(self.varied("demand").map(|range| range.lower))
+            }
+            Kind::Plain => Setting::Plain,
+            Kind::Stop => Setting::Stop(Sketch::draw(&mut dice, 1, None, self.regime).0),
+            Kind::Network => {
+                Setting::Network(NetworkSketch::draw(&mut dice, 1, 2, Some(Model::Constant)))
+            }
+        }
+    }
+
+    fn varied(&self, name: &str) -> Option<Bounds> {
+        self.options.vary.iter().find(|varied| varied.0 == name).map(|varied| varied.1.bounds())
+    }
+
+    /// What can be varied of a scenario.
+    fn own_names(&self) -> &'static [&'static str] {
+        match self.kind {
+            _ if self.given.is_some() => &["demand"],
+            Kind::Stop => &["demand", "Lines"],
+            _ => &[],
+        }
+    }
+
+    fn check_varied(&self, offered: &[&str]) -> Result<()> {
+        let scripts = || self.formulations.iter().map(|formulation| formulation.script());
+        let declared =
+            scripts().flat_map(|script| script.names().filter(|name| script.takes(name).is_some()));
+        let known = declared
+            .filter(|name| !offered.contains(name))
+            .chain(self.own_names().iter().copied())
+            .unique()
+            .collect_vec();
+        for (position, (name, variation)) in self.options.vary.iter().enumerate() {
+            let Bounds { lower, upper } = variation.bounds();
+            let is_set = name == "Lines" || scripts().any(|script| script.declares_set(name));
+            let (least, most) = if name == "Lines" && self.kind == Kind::Stop {
+                (1.0, MAX_LINES as f64)
+            } else {
+                (0.0, MAX_MEMBERS)
+            };
+            let (cause, remedy) = match () {
+                _ if !known.contains(&name.as_str()) => {
+                    let listed = format!(
+                        "what can be varied is {}",
+                        if known.is_empty() { "nothing".into() } else { known.join(", ") }
+                    );
+                    ("cannot be varied".into(), suggest(name, known.iter().copied(), &listed))
+                }
+                _ if self.options.vary[..position].iter().any(|other| other.0 == *name) => {
+                    ("is varied twice".into(), "keep one range".into())
+                }
+                _ if self.options.parameters.iter().any(|other| other.0 == *name) => {
+                    ("is both set and varied".into(), "keep one of the two".into())
+                }
+                _ if !(lower <= upper && (upper - lower).is_finite()) => {
+                    ("has no range".into(), "give two finite ends, the lower first".into())
+                }
+                _ if is_set && (lower < least || upper > most || lower.ceil() > upper) => (
+                    format!("cannot have {lower} to {upper} members"),
+                    format!("give counts from {least} to {most}"),
+                ),
+                _ => continue,
+            };
+            let cause: String = cause;
+            return Err(Error::new(format!("{} {cause}", quoted(name)), remedy));
+        }
+        Ok(())
+    }
+
+    fn bindings(&self, instance: &dyn Instance) -> Result<Bindings> {
+        let start = instance.transit().map_or(Vec::new(), |transit| transit.start());
+        Ok(Bindings {
+            overrides: self.options.parameters.clone(),
+            ..instance.bindings(&start, false)?
+        })
+    }
+
+    pub fn example(&self, sample: &Sample) -> Result<Example> {
+        sample.example(self.given)
+    }
+
+    /// Whether there is more than this one sample to draw.
+    pub fn has_others(&self, sample: &Sample) -> bool {
+        !matches!(sample.setting, Setting::Plain | Setting::Given(None))
+            || sample.data.iter().any(|entry| entry.is_chosen)
+    }
+
+    /// The sample of this number, which depends on nothing else but the space.
+    pub fn draw(&self, number: usize) -> Result<(Sample, Option<Aim>)> {
+        let mut dice = Dice::new([self.seed, self.max_lines as u64, number as u64]);
+        let mut attempt = |attempt: usize| {
+            let (setting, aim) = self.draw_setting(&mut dice, number);
+            let (mut drawing, mut refusal) =
+                (Drawing::new(&mut dice, self.max_size, attempt % 2 == 1), None);
+            let sample = self.completed(setting, &mut |opening: &Opening| {
+                let range = Some(Range::new(opening, self.varied(opening.name)))
+                    .filter(Range::is_closed)?;
+                let value = drawing.value(&range, opening.is_size);
+                refusal =
+                    refusal.take().or_else(|| value.is_none().then(|| opening.name.to_owned()));
+                value
+            });
+            let Some(name) = refusal else { return Ok((sample?, aim)) };
+            let cause =
+                format!("no value of {} passes its checks and lies in its range", quoted(&name));
+            Err(Error::new(cause, "compare its declarations with each other, and with `--vary`"))
+        };
+        (1..DRAWS).fold(attempt(0), |drawn, number| drawn.or_else(|_| attempt(number)))
+    }
+
+    fn draw_setting(&self, dice: &mut Dice, number: usize) -> (Setting, Option<Aim>) {
+        let lines = match self.varied("Lines").filter(|_| self.kind == Kind::Stop) {
+            Some(range) => {
+                range.lower.ceil() as usize
+                    + number % (range.upper.floor() - range.lower.ceil() + 1.0) as usize
+            }
+            None => 1 + number % self.max_lines,
+        };
+        let demand = self.varied("demand").filter(|_| self.kind != Kind::Plain);
+        let demand = demand.map(|range| Drawing::new(dice, 1, false).number(range, false));
+        match self.kind {
+            _ if self.given.is_some() => (Setting::Given(demand), None),
+            Kind::Plain => (Setting::Plain, None),
+            Kind::Network => (
+                Setting::Network(NetworkSketch::draw(dice, lines, self.max_stops, self.model)),
+                None,
+            ),
+            Kind::Stop => {
+                let (sketch, aim) = Sketch::draw(dice, lines, self.model, self.regime);
+                (
+                    Setting::Stop(sketch.at(demand.unwrap_or(sketch.demand))),
+                    demand.is_none().then_some(aim),
+                )
+            }
+        }
+    }
+
+    /// A changed sample with its data brought back within their ranges and checks. `None` if it has left the space.
+    pub fn fitted(&self, sample: &Sample) -> Option<Sample> {
+        let is_within = |name: &str, value: f64| {
+            self.varied(name).is_none_or(|range| range.violation(value) == 0.0)
+        };
+        let is_inside = match &sample.setting {
+            Setting::Stop(sketch) => {
+                is_within("demand", sketch.demand) && is_within("Lines", sketch.lines.len() as f64)
+            }
+            &Setting::Given(Some(demand)) => is_within("demand", demand),
+            _ => true,
+        };
+        is_inside.then(|| {
+            self.completed(sample.setting.clone(), &mut |opening| self.kept(&sample.data, opening))
+                .ok()
+        })?
+    }
+
+    fn kept(&self, data: &[Entry], opening: &Opening) -> Option<language::Data> {
+        let range =
+            Some(Range::new(opening, self.varied(opening.name))).filter(Range::is_closed)?;
+        let earlier =
+            data.iter().find(|entry| entry.name == opening.name && entry.index == opening.index);
+        range.kept(earlier.map(|entry| &entry.value))
+    }
+
+    /// The setting with the data that `choose` gives, and then changed until the checks hold.
+    fn completed(&self, setting: Setting, choose: Chooser) -> Result<Sample> {
+        let bare = Sample { setting, data: Vec::new() };
+        let example = self.example(&bare)?;
+        if !self.has_openings {
+            return Ok(bare);
+        }
+        let data = example.bound(false, self.options, |instance| {
+            let bindings = self.bindings(instance)?;
+            let given: Vec<Formulation> =
+                self.formulations.iter().map(|one| instance.give(one)).try_collect()?;
+            let scripts = given.iter().map(Formulation::script).collect_vec();
+            let varied = self.options.vary.iter().map(|varied| varied.0.as_str());
+            let varied = varied.filter(|name| !self.own_names().contains(name)).collect_vec();
+            let fill = |choose: Chooser| -> Result<(Vec<Entry>, Option<BrokenCheck>)> {
+                let data = language::complete(&scripts, &bindings, &varied, choose)?;
+                let full: Vec<Formulation> =
+                    given.iter().map(|one| Plain(&data).give(one)).try_collect()?;
+                Ok((data, full.iter().find_map(|one| one.script().broken_check(&bindings))))
+            };
+            let (mut data, mut broken) = fill(choose)?;
+            let mut budget = 0..NUDGES;
+            while let Some(BrokenCheck { error, miss }) = broken {
+                let is_nearer = |(_, next): &(_, Option<BrokenCheck>)| {
+                    next.as_ref().is_none_or(|next| {
+                        next.miss != 0.0 && (next.error != error || next.miss.abs() < miss.abs())
+                    })
+                };
+                let changes =
+                    nudged(&data, miss).take_while(|_| miss != 0.0 && budget.next().is_some());
+                let nearer = changes
+                    .filter_map(|moved| fill(&mut |opening| self.kept(&moved, opening)).ok())
+                    .find(is_nearer);
+                (data, broken) = nearer.ok_or(error)?;
+            }
+            Ok(data)
+        })?;
+        Ok(Sample { data, ..bare })
+    }
+}
