@@ -8,12 +8,13 @@ from ._input.formulation import Formulation, formulations
 from ._input.scenario import Scenario, load
 from ._jobs.batch import Batch, BatchRecord, Tally, batch, write_batch
 from ._jobs.gtfs import gtfs, gtfs_pairs
-from ._jobs.single import inspect, plot, refute, report, run, solve, sweep, verify
+from ._jobs.search import compare, refute
+from ._jobs.single import inspect, plot, report, run, solve, sweep, verify
 from ._messages import CommonlinesWarning
 from ._native import VERSION as _VERSION
 from ._native import InputError
 from ._results.figures import Figure, Figures, Report
-from ._results.kinds import AllDemands, Inspection, Refutation, Run, Solution, Sweep, Table, Verification
+from ._results.kinds import AllDemands, Comparison, Inspection, Refutation, Run, Solution, Sweep, Table, Verification
 
 __version__: str = _VERSION
 
@@ -22,6 +23,7 @@ __all__ = [
     "Batch",
     "BatchRecord",
     "CommonlinesWarning",
+    "Comparison",
     "Figure",
     "Figures",
     "Formulation",
@@ -37,6 +39,7 @@ __all__ = [
     "Tally",
     "Verification",
     "batch",
+    "compare",
     "formulations",
     "gtfs",
     "gtfs_pairs",

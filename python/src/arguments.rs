@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use commonlines::{Algorithm, Error, FrequencyModel, Options, Regime};
+use commonlines::{Algorithm, Claim, Error, FrequencyModel, Options, Regime, Variation};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict};
 
@@ -63,7 +63,15 @@ impl<'py> Arguments<'py> {
     }
 
     pub fn numbers_by_name(&self, name: &str) -> PyResult<Vec<(String, f64)>> {
-        let found = self.converted(name, "a dict from names to numbers", |value| {
+        self.by_name(name, "a dict from names to numbers")
+    }
+
+    fn by_name<T: FromPyObjectOwned<'py>>(
+        &self,
+        name: &str,
+        wanted: &str,
+    ) -> PyResult<Vec<(String, T)>> {
+        let found = self.converted(name, wanted, |value| {
             let items = value.call_method0("items").ok()?.try_iter().ok()?;
             items.map(|item| item.ok()?.extract().ok()).collect()
         });
@@ -120,6 +128,19 @@ impl<'py> Arguments<'py> {
         let regimes = [("both", None), ("equilibrium", equilibrium), ("optimum", optimum)];
         options.regime = self.choice("regime", &regimes)?.flatten();
         options.jobs = self.count("jobs")?;
+        let claims = [
+            ("optimum", Claim::Optimum),
+            ("equilibrium", Claim::Equilibrium),
+            ("value", Claim::Value),
+            ("bound", Claim::Bound),
+            ("solutions", Claim::Solutions),
+            ("none", Claim::None),
+        ];
+        options.claim = self.choice("claim", &claims)?;
+        (options.on, options.starts) = (self.texts("on")?, self.count("starts")?);
+        let ranges = self.by_name("vary", "a dict from names to tuples (low, high)")?.into_iter();
+        options.vary =
+            ranges.map(|(name, (low, high))| (name, Variation::Range(low, high))).collect();
         Ok(options)
     }
 

@@ -119,6 +119,18 @@ impl Model {
         Ok(models.into_iter().map(Self).collect())
     }
 
+    #[staticmethod]
+    fn pair(names: [PathBuf; 2], data: Vec<PathBuf>, arguments: Arguments) -> PyResult<Vec<Self>> {
+        let [first, second] = names.map(|name| name.display().to_string());
+        let pair = arguments
+            .run(move |options| Formulation::read_pair([&first, &second], &data, &options))?;
+        Ok(pair.map(Self).into())
+    }
+
+    fn declares(&self, name: &str) -> bool {
+        self.0.declares(name)
+    }
+
     fn with_data<'py>(
         &self,
         data: Bound<'py, PyDict>,

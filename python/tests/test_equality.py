@@ -25,6 +25,12 @@ JOBS = {
     f"run {SPIESS} --algorithm linearise": lambda: commonlines.run(SPIESS, algorithm="linearise"),
     f"sweep {PAPER} --from 10 --to 90 --points 5": lambda: commonlines.sweep(PAPER, 10, 90, 5),
     f"sweep {TOWN} --points 3": lambda: commonlines.sweep(TOWN, points=3),
+    "compare arc-flow weighted-wait --claim bound --vary wait_weight=1..3 --cases 6": lambda: commonlines.compare(
+        "arc-flow", "weighted-wait", claim="bound", vary={"wait_weight": (1, 3)}, cases=6
+    ),
+    f"compare arc-flow strategy-flow {PAPER} --claim solutions --on v --starts 3": lambda: commonlines.compare(
+        "arc-flow", "strategy-flow", scenario=PAPER, claim="solutions", on="v", starts=3
+    ),
     "refute arc-flow --cases 6 --seed 4 --max-lines 3 --model power": lambda: commonlines.refute(
         "arc-flow", cases=6, seed=4, max_lines=3, model="power"
     ),

@@ -28,6 +28,7 @@ RESULTS = {
     "infeasible": lambda: commonlines.run(INFEASIBLE),
     "equilibrium": lambda: commonlines.solve(PAPER, formulation="equilibrium-gap"),
     "inspect": lambda: commonlines.inspect(commonlines.Formulation("var x; minimize cost: sin(x);")),
+    "compare": lambda: commonlines.compare("weighted-wait", "arc-flow"),
     "refute": lambda: commonlines.refute("weighted-wait"),
 }
 TABLES = {

@@ -15,8 +15,8 @@ const SCENARIOS: [&str; 10] =
 /// Check two formulations against each other, and search for data that tell them apart
 #[derive(clap::Args)]
 #[command(after_help = "Example:
-  commonlines compare formulations/crowded/arcs.mod formulations/crowded/strategies.mod
-  commonlines compare weighted-wait arc-flow --vary wait_weight=0.5..2 --output counter.toml")]
+  commonlines compare formulations/crowded/arcs.mod formulations/crowded/strategies.mod --cases 100
+  commonlines compare arc-flow weighted-wait --claim bound --vary wait_weight=1..3 --cases 100")]
 pub struct Compare {
     /// A built-in name or a .mod file
     #[arg(value_name = "A")]

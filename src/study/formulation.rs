@@ -89,6 +89,12 @@ impl Formulation {
         self.script.declares_set(name)
     }
 
+    /// Whether it declares the name at all.
+    #[doc(hidden)]
+    pub fn declares(&self, name: &str) -> bool {
+        self.script.names().any(|own| own == name)
+    }
+
     /// The name that results give it.
     pub fn name(&self) -> &str {
         &self.name

@@ -89,5 +89,6 @@ fn verify_agrees_and_each_equilibrium_route_is_right_or_says_that_it_did_not_con
         }
     }
     assert_eq!(converged[..2], [109, 109]);
-    assert!(converged[2] > 0, "averaging never converged");
+    // Averaging is slow on a plateau, where about a third of the scenarios lie.
+    assert!(converged[2] >= 72, "averaging converged on only {}", converged[2]);
 }

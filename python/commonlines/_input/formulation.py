@@ -60,20 +60,46 @@ def named(given: Models | None) -> Read:
     return Read(models, _paths.anchored(names))
 
 
-def with_data(model: ModelLike, data: DataLike | None) -> Read:
-    """As `run` takes one. Values in dicts win over those in the model and in data files."""
+def _split(data: DataLike | None) -> tuple[list[str], dict[str, Any]]:
+    """The paths of the data files, and the values in dicts."""
     listed = data if isinstance(data, list | tuple) else [] if data is None else [data]
     if not all(isinstance(part, Mapping) or _paths.is_path(part) for part in listed):
         raise refused("`data` cannot be read", "give a dict of values by name, or the path of a data file")
-    files = [_paths.path_of("data", part) for part in listed if not isinstance(part, Mapping)]
-    if not isinstance(model, Formulation):
-        files.insert(0, _path("model", model))
-        read = _native.Model.read(files[0], files[1:], arguments())
-    elif files:
-        raise refused("data files go with a model in a file", "add their text to the formulation's, after `data;`")
-    else:
-        read = model._parsed()
     values = {name: value for part in listed if isinstance(part, Mapping) for name, value in part.items()}
     # A variable of an earlier run has the JSON's labels for keys.
     values |= {name: value.by_subscript() for name, value in values.items() if hasattr(value, "by_subscript")}
-    return Read([read.with_data(values, arguments(plain=plain.in_data))], _paths.anchored(files))
+    return [_paths.path_of("data", part) for part in listed if not isinstance(part, Mapping)], values
+
+
+def _read(model: ModelLike, files: list[str]) -> Read:
+    if not isinstance(model, Formulation):
+        path = _path("model", model)
+        return Read([_native.Model.read(path, files, arguments())], _paths.anchored([path, *files]))
+    if files:
+        raise refused("data files go with a model in a file", "add their text to the formulation's, after `data;`")
+    return Read([model._parsed()], ())
+
+
+def with_data(model: ModelLike, data: DataLike | None) -> Read:
+    """As `run` takes one. Values in dicts win over those in the model and in data files."""
+    files, values = _split(data)
+    read = _read(model, files)
+    return Read([read.models[0].with_data(values, arguments(plain=plain.in_data))], read.files)
+
+
+def pair(first: ModelLike, second: ModelLike, data: DataLike | None) -> Read:
+    """As `compare` takes two. Each gets the data for the names that it declares."""
+    files, values = _split(data)
+    if isinstance(first, Formulation) or isinstance(second, Formulation):
+        one, other = (_read(model, files) if files else named(model) for model in (first, second))
+        models, inputs = one.models + other.models, one.files + other.files
+    else:
+        names = [_path("first", first), _path("second", second)]
+        models, inputs = _native.Model.pair(names, files, arguments()), _paths.anchored(names + files)
+
+    def own(model: _native.Model) -> dict[str, object]:
+        # A name that neither declares goes to both, to be refused.
+        takers = {name: [one for one in models if one.declares(name)] or models for name in values}
+        return {name: value for name, value in values.items() if model in takers[name]}
+
+    return Read([model.with_data(own(model), arguments(plain=plain.in_data)) for model in models], inputs)

@@ -7,6 +7,7 @@ from .. import _messages
 from . import plain
 
 Regime: TypeAlias = Literal["both", "equilibrium", "optimum"]
+Claim: TypeAlias = Literal["optimum", "equilibrium", "value", "bound", "none"]
 FrequencyModel: TypeAlias = Literal["poisson", "power", "constant"]
 Progress: TypeAlias = Callable[[int, int], object]
 

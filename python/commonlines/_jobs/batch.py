@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 from .. import _native, _paths
 from .._input.formulation import Models, named
-from .._input.options import Engine, Progress, arguments
+from .._input.options import Claim, Engine, Progress, arguments
 from .._input.scenario import Scenario, source
 from .._input.tables import is_frame
 from .._paths import PathLike
@@ -91,6 +91,7 @@ def batch(
     *,
     verify: bool = False,
     formulations: Models | None = None,
+    claim: Claim | None = None,
     per_line: bool = False,
     shard: tuple[int, int] | None = None,
     tolerance: float = 1e-6,
@@ -106,7 +107,7 @@ def batch(
     """
     read = named(formulations)
     inputs = list(read.files)
-    plan = {"verify": verify, "per_line": per_line, "shard": shard, "tolerance": tolerance, "gap": gap}
+    plan = {"verify": verify, "per_line": per_line, "shard": shard, "tolerance": tolerance, "gap": gap, "claim": claim}
     given = arguments(engine, formulations=read.models, jobs=jobs, progress=progress, **plan)
     views, counts, files = _native.batch(_sources(scenarios, inputs), given)
     return Batch(views, Tally(*counts), _paths.anchored({*inputs, *map(str, files)}))
@@ -120,6 +121,7 @@ def write_batch(
     format: Literal["csv", "jsonl"] | None = None,
     verify: bool = False,
     formulations: Models | None = None,
+    claim: Claim | None = None,
     per_line: bool = False,
     shard: tuple[int, int] | None = None,
     tolerance: float = 1e-6,
@@ -132,7 +134,7 @@ def write_batch(
     read, path = named(formulations), _paths.path_of("output", output)
     inputs = list(read.files)
     sources = list(_sources(scenarios, inputs))
-    plan = {"verify": verify, "per_line": per_line, "shard": shard, "tolerance": tolerance, "gap": gap}
+    plan = {"verify": verify, "per_line": per_line, "shard": shard, "tolerance": tolerance, "gap": gap, "claim": claim}
     given = arguments(
         engine, formulations=read.models, jobs=jobs, progress=progress, resume=resume, format=format, **plan
     )

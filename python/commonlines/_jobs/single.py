@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Literal, overload
 
 from .. import _native
 from .._input.formulation import DataLike, ModelLike, Models, Read, named, with_data
-from .._input.options import Engine, FrequencyModel, Progress, Regime, arguments
+from .._input.options import Claim, Engine, Progress, Regime, arguments
 from .._input.scenario import Scenario, load
 from .._messages import refused
 from .._results.figures import Figures, Report, drawn
-from .._results.kinds import AllDemands, Inspection, Refutation, Run, Solution, Sweep, Verification
+from .._results.kinds import AllDemands, Inspection, Run, Solution, Sweep, Verification
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -37,6 +37,8 @@ def solve(
     scenario: ScenarioLike,
     *,
     formulation: ModelLike,
+    claim: Claim | None = None,
+    starts: int | None = None,
     demand: float | None = None,
     trips: TripsLike | None = None,
     gap: float | None = None,
@@ -46,6 +48,8 @@ def solve(
     scenario: ScenarioLike,
     *,
     formulation: ModelLike | None = None,
+    claim: Claim | None = None,
+    starts: int | None = None,
     demand: float | None = None,
     trips: TripsLike | None = None,
     regime: Regime = "both",
@@ -59,7 +63,7 @@ def solve(
     The scenario, `demand` and `trips` are as for `load`. With a `formulation`, that is solved instead.
     For a network, `skims` adds each pair's times as `.skims`, and `by_destination` adds `destinations`.
     """
-    given = arguments(engine, regime=regime, gap=gap, skims=skims, by_destination=by_destination)
+    given = arguments(engine, regime=regime, gap=gap, skims=skims, by_destination=by_destination, claim=claim, starts=starts)
     loaded = load(scenario, demand=demand, trips=trips)
     if formulation is None:
         return Solution(*_native.solve(loaded._case, given), loaded)
@@ -74,7 +78,7 @@ def _run(read: Read, scenario: Scenario | None, given: dict[str, object]) -> Run
     return Run(*_native.run(read.models[0], case, given), read.files + files)
 
 
-def _optional(scenario: ScenarioLike | None, demand: float | None) -> Scenario | None:
+def optional(scenario: ScenarioLike | None, demand: float | None) -> Scenario | None:
     if scenario is None and demand is not None:
         raise refused("`demand` belongs to a scenario", "give `scenario`, or put the value in `data`")
     return None if scenario is None else load(scenario, demand=demand)
@@ -86,15 +90,16 @@ def run(
     *,
     scenario: ScenarioLike | None = None,
     demand: float | None = None,
+    starts: int | None = None,
     **engine: Unpack[Engine],
 ) -> Run:
     """Solves any continuous model in the AMPL subset, or with a `scenario` a formulation.
 
     `data` is a dict of sets and parameters by name, the path of a data file, or a list of those.
     An array follows the order of its parameter's subscripts. A solve without an optimum does not
-    raise: look at `status`.
+    raise: look at `status`. With `starts`, a model that is not proved convex is solved from so many.
     """
-    return _run(with_data(model, data), _optional(scenario, demand), arguments(engine))
+    return _run(with_data(model, data), optional(scenario, demand), arguments(engine, starts=starts))
 
 
 def inspect(
@@ -106,7 +111,7 @@ def inspect(
     parameters: Mapping[str, float] | None = None,
 ) -> Inspection:
     """Gives a model's size and scale, and whether it is proved convex, without solving it."""
-    read, loaded = with_data(model, data), _optional(scenario, demand)
+    read, loaded = with_data(model, data), optional(scenario, demand)
     case, files = (loaded._case, loaded._files) if loaded else (None, ())
     return Inspection(_native.inspect(read.models[0], case, arguments(parameters=parameters)), read.files + files)
 
@@ -117,6 +122,7 @@ def verify(
     *,
     all_demands: Literal[False] = False,
     formulations: Models | None = None,
+    claim: Claim | None = None,
     demand: float | None = None,
     trips: TripsLike | None = None,
     tolerance: float = 1e-6,
@@ -129,6 +135,7 @@ def verify(
     *,
     all_demands: Literal[True],
     formulations: Models | None = None,
+    claim: Claim | None = None,
     tolerance: float = 1e-6,
     progress: Progress | None = None,
     **engine: Unpack[Engine],
@@ -138,6 +145,7 @@ def verify(
     *,
     all_demands: bool = False,
     formulations: Models | None = None,
+    claim: Claim | None = None,
     demand: float | None = None,
     trips: TripsLike | None = None,
     tolerance: float = 1e-6,
@@ -151,30 +159,11 @@ def verify(
     """
     loaded, read = load(scenario, demand=demand, trips=trips), named(formulations)
     given = arguments(
-        engine, all_demands=all_demands, formulations=read.models, tolerance=tolerance, gap=gap, progress=progress
+        engine, all_demands=all_demands, formulations=read.models, tolerance=tolerance, gap=gap, progress=progress, claim=claim
     )
     return (AllDemands if all_demands else Verification)(
         _native.verify(loaded._case, given), loaded._files + read.files
     )
-
-
-def refute(
-    formulation: ModelLike,
-    *,
-    cases: int | None = None,
-    seed: int = 1,
-    max_lines: int = 8,
-    model: FrequencyModel | Literal["all"] = "all",
-    tolerance: float = 1e-6,
-    jobs: int | None = None,
-    progress: Progress | None = None,
-    **engine: Unpack[Engine],
-) -> Refutation:
-    """Searches for a scenario on which a formulation is wrong. The same seed gives the same result."""
-    read = named([formulation])
-    search = {"cases": cases, "seed": seed, "max_lines": max_lines, "model": None if model == "all" else model}
-    given = arguments(engine, tolerance=tolerance, jobs=jobs, progress=progress, **search)
-    return Refutation(_native.refute(read.models[0], given), read.files)
 
 
 def sweep(

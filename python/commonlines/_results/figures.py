@@ -63,6 +63,9 @@ class Report:
     is_success: bool
     _inputs: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
+    def __bool__(self) -> bool:
+        return self.is_success
+
     def save(self, path: PathLike) -> None:
         """Writes it as `.html`."""
         _paths.extension(path, [".html", ".htm"])

@@ -8,7 +8,7 @@ from .._input.options import arguments
 from .._input.scenario import Scenario
 from . import parts
 from .figures import Figures, drawn
-from .record import MaybeNone, Vector
+from .record import MaybeNone
 from .rendered import Result, Tabular
 from .values import Values
 
@@ -55,9 +55,6 @@ class Solution(Result, Tabular, parts.Solved):
 class Verification(Result, Tabular, parts.Verified):
     """The routes to one scenario's answer. It is true if they agree."""
 
-    def __bool__(self) -> bool:
-        return self.agree
-
 
 class AllDemands(Result, Tabular):
     """A verification at each of many demands. It is true if they all agree."""
@@ -66,9 +63,6 @@ class AllDemands(Result, Tabular):
     agree: bool
     verdict: str
     points: list[parts.Verified]
-
-    def __bool__(self) -> bool:
-        return self.agree
 
 
 class Sweep(Result, Tabular):
@@ -92,28 +86,8 @@ class Sweep(Result, Tabular):
         return self._figures
 
 
-class Run(Result, Tabular):
+class Run(Result, Tabular, parts.Solve):
     """One solve of a model. In `variables` and `duals` a scalar is a float, and any other a dict by subscript."""
-
-    status: str
-    message: str | None
-    convex: bool
-    algorithm: str
-    objective: float
-    max_violation: float
-    iterations: int
-    variable_count: int
-    columns_priced: int
-    least_reduced_cost: float | None
-    violated: list[str]
-    conflict: list[str] | None
-    conflict_irreducible: bool | None
-    variables: dict[str, Any]
-    duals: dict[str, Any]
-    # For a scenario
-    flows: Vector | MaybeNone
-    social_cost: float | MaybeNone
-    gap: float | None
 
     def __init__(
         self, views: _native.Views, whole: list[tuple[str, list[tuple[str, float]]]], inputs: tuple[str, ...]
@@ -153,8 +127,32 @@ class Refutation(Result, Tabular):
     undecided: int
     refuted: bool
     verdict: str
+    gap: parts.Gap | None
     scenario: dict[str, Any] | MaybeNone
     closed_form: parts.Answer | MaybeNone
     found: parts.Answer | MaybeNone
     first_undecided: list[parts.Undecided]
     coverage: parts.Coverage
+
+
+class Comparison(Result, Tabular):
+    """What `compare` found. It is true if some case was decided and none refuted the claim.
+
+    The counter-example is `scenario`, a dict, or `data`, the text of a `.dat` file.
+    """
+
+    first: str
+    second: str
+    claim: str
+    seed: int
+    cases: int
+    undecided: int
+    proved_global: int
+    refuted: bool
+    verdict: str
+    values: list[float | MaybeNone] | MaybeNone
+    gap: parts.Gap | None
+    data: str | MaybeNone
+    scenario: dict[str, Any] | MaybeNone
+    results: list[parts.Solve] | MaybeNone
+    first_undecided: list[parts.Undecided]

@@ -118,6 +118,7 @@ class Route(Record):
     agrees: bool | None
     flows: Vector | MaybeNone
     social_cost: float | MaybeNone
+    objective: float | None
     cost_difference: float | None
     flow_difference: float | None
     gap: float | None
@@ -200,15 +201,54 @@ class Obstacle(Record):
     excerpt: str
 
 
+class LocalOptimum(Record):
+    objective: float
+    starts: int
+    variables: dict[str, Any]
+
+
+class Solve(Record):
+    """The keys of `run`."""
+
+    status: str
+    message: str | None
+    convex: bool
+    algorithm: str
+    objective: float
+    max_violation: float
+    iterations: int
+    variable_count: int
+    columns_priced: int
+    least_reduced_cost: float | None
+    violated: list[str]
+    conflict: list[str] | None
+    conflict_irreducible: bool | None
+    variables: dict[str, Any]
+    duals: dict[str, Any]
+    # For a scenario
+    flows: Vector | MaybeNone
+    social_cost: float | MaybeNone
+    gap: float | None
+    # With `starts`
+    local_optima: list[LocalOptimum] | None
+
+
 class Answer(Record):
     flows: Vector | MaybeNone
     social_cost: float | MaybeNone
+    objective: float | None
+
+
+class Gap(Record):
+    largest: float
+    median: float
 
 
 class Undecided(Record):
     case: int
     reason: str
-    scenario: dict[str, Any]
+    scenario: dict[str, Any] | MaybeNone
+    data: str | None
 
 
 class Coverage(Record):
@@ -227,3 +267,4 @@ class Coverage(Record):
     within_a_piece: int
     beside_a_threshold: int
     heavy_load: int
+    features: dict[str, int] | None

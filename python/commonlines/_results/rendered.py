@@ -25,7 +25,7 @@ class Rendered:
 
     @cached_property
     def is_success(self) -> bool:
-        """Whether the command would exit with 0."""
+        """Whether the command would exit with 0. `bool()` of the result says the same."""
         return self._views.is_success()
 
     @cached_property
@@ -62,6 +62,9 @@ class Rendered:
         state = {name: getattr(self, name) for name in forms} | vars(self)
         state.pop("_views", None)
         return state
+
+    def __bool__(self) -> bool:
+        return self.is_success
 
     def __repr__(self) -> str:
         return self._text.rstrip("\n")

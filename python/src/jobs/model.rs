@@ -40,14 +40,33 @@ pub fn inspect(model: &Model, case: Option<&Case>, arguments: Arguments) -> PyRe
     })
 }
 
-#[pyfunction]
-pub fn refute(model: &Model, arguments: Arguments) -> PyResult<Views> {
-    let (model, mut search) = (model.0.clone(), Search::default());
+fn search(arguments: &Arguments) -> PyResult<Search> {
+    let mut search = Search::default();
     search.cases = arguments.count("cases")?;
     search.seed = arguments.count("seed")?.unwrap_or(search.seed);
     search.max_lines = arguments.count("max_lines")?.unwrap_or(search.max_lines);
     search.model = arguments.frequency_model()?;
+    Ok(search)
+}
+
+#[pyfunction]
+pub fn refute(model: &Model, arguments: Arguments) -> PyResult<Views> {
+    let (model, search) = (model.0.clone(), search(&arguments)?);
     arguments.run(move |options| model.refute(&search, &options).map(Views::new))
+}
+
+#[pyfunction]
+pub fn compare(
+    first: &Model,
+    second: &Model,
+    case: Option<&Case>,
+    arguments: Arguments,
+) -> PyResult<Views> {
+    let (first, second, search) = (first.0.clone(), second.0.clone(), search(&arguments)?);
+    let case = case.map(|case| case.0.clone());
+    arguments.run(move |options| {
+        first.compare(&second, case.as_deref(), &search, &options).map(Views::new)
+    })
 }
 
 #[pyfunction]

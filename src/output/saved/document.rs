@@ -1,6 +1,7 @@
 //! A scenario as JSON or TOML that reads back to the same numbers.
 
 use indexmap::IndexMap;
+use itertools::Itertools;
 use serde::Serialize;
 
 use crate::network::{Network, Position, Route, Rules};
@@ -230,6 +231,11 @@ pub fn json(subject: &Subject) -> String {
 pub fn toml(subject: &Subject) -> String {
     let mut out = String::new();
     let Ok(mut table) = toml::Table::try_from(plain(subject)) else { return out };
+    if let Subject::Network(case) = subject
+        && says_nothing_of_stops(&case.network)
+    {
+        table.remove("stops");
+    }
     table.iter_mut().for_each(|(key, value)| for_people(key, value));
     let (lists, others): (Vec<_>, Vec<_>) = table.iter().partition(|entry| entry.1.is_array());
     out.extend(others.iter().map(|(key, value)| format!("{key} = {value}\n")));
@@ -238,6 +244,14 @@ pub fn toml(subject: &Subject) -> String {
         out.extend((!items.is_empty()).then(|| format!("{key} = [\n{rows}]\n")));
     }
     out
+}
+
+/// Whether its lines and walks alone give all that is known of its stops.
+fn says_nothing_of_stops(network: &Network) -> bool {
+    let walked = network.walks().iter().flat_map(|walk| [walk.from, walk.to]);
+    let served = network.lines().iter().flat_map(|line| line.stops.iter().copied()).chain(walked);
+    served.unique().count() == network.stops().len()
+        && network.stops().iter().all(|stop| stop.name.is_none() && stop.position.is_none())
 }
 
 /// A time goes in minutes if that reads back the same, and a whole number without a point.

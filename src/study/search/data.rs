@@ -125,7 +125,9 @@ impl<'a> Drawing<'a> {
                 let choices = choices.iter().filter(|choice| range.admits(choice)).collect_vec();
                 let last = choices.len().checked_sub(1)? as f64;
                 let upper = if is_size { last.min(self.most as f64 - 1.0) } else { last };
-                Some(choices[self.number(Bounds { lower: 0.0, upper }, true) as usize].clone())
+                let any = self.dice.count(0, upper as usize);
+                let favoured = [0, upper as usize, any, any, any];
+                Some(choices[self.dice.one_of(&favoured)].clone())
             }
             Allowed::Numbers { is_whole, .. } => {
                 // Where the smallest sizes are excluded, a larger one must do.
@@ -250,9 +252,17 @@ fn swapped(entries: &[Entry], one: f64, other: f64) -> Vec<Entry> {
 }
 
 /// Each with one number moved by the amount that a check misses by. A balance of sums is met in no other way.
-pub fn nudged(entries: &[Entry], miss: f64) -> impl Iterator<Item = Vec<Entry>> {
+///
+/// The numbers whose names stand in the check's `text` come first.
+pub fn nudged<'a>(
+    entries: &'a [Entry],
+    miss: f64,
+    text: &str,
+) -> impl Iterator<Item = Vec<Entry>> + use<'a> {
+    let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').collect_vec();
     let movable =
         entries.iter().enumerate().rev().filter(|(_, entry)| entry.is_chosen && !entry.is_size);
+    let movable = movable.sorted_by_key(|(_, entry)| !words.contains(&entry.name.as_str()));
     movable.cartesian_product([miss, -miss]).filter_map(|((position, entry), change)| {
         let Data::Number(number) = entry.value else { return None };
         let rounded =

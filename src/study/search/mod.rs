@@ -24,13 +24,14 @@ use super::judge::{Care, Finding, Judged};
 use super::threads::Threads;
 use crate::error::{Error, Result};
 use sample::Sample;
+use space::Drawn;
 
 /// How many of the undecided cases are kept.
 const KEPT: usize = 5;
 /// Unless it is told how many, a search tries as many cases as fit in its work, within these limits.
 const CASES: (usize, usize) = (100, 2000);
-/// In the units of [`Judged::work`], for plain data, stops and networks: about five seconds on two cores.
-const WORK: [usize; 3] = [110_000, 110_000, 110_000];
+/// In the units of [`Judged::work`], this is about five seconds on two cores.
+const WORK: usize = 110_000;
 /// If the models cannot be built for any of the first cases, as many as this and every number of lines, they never can.
 const HOPELESS: usize = 12;
 
@@ -122,8 +123,8 @@ impl Space<'_> {
             self.options.vary.is_empty() && (self.kind == Kind::Plain || self.given.is_some());
         let first = is_fixed.then(|| self.draw(0)).transpose()?;
         first
-            .filter(|(sample, _)| !self.has_others(sample))
-            .map(|(sample, _)| self.example(&sample))
+            .filter(|drawn| !self.has_others(&drawn.sample))
+            .map(|drawn| self.example(&drawn.sample))
             .transpose()
     }
 
@@ -138,9 +139,8 @@ impl Space<'_> {
         let (options, mut tally) = (self.options, Tally::default());
         let (mut first_error, mut errors, mut work): (Option<Error>, usize, usize) = (None, 0, 0);
         let try_case = |number: usize| {
-            let drawn = self
-                .draw(number)
-                .and_then(|(sample, aim)| Ok((self.example(&sample)?, sample, aim)));
+            let drawn =
+                self.draw(number).and_then(|drawn| Ok((self.example(&drawn.sample)?, drawn)));
             let judged =
                 drawn.as_ref().map_err(Error::clone).and_then(|drawn| judge(&drawn.0, Care::Full));
             // A solve that Ctrl-C cut short is not a case that was tried.
@@ -156,16 +156,19 @@ impl Space<'_> {
                 first_error.get_or_insert(error);
                 Judged { finding, work: 0 }
             });
-            work = work.saturating_add(judged.work);
-            if let (Finding::Holds(_), Some((_, sample, aim))) = (&judged.finding, &drawn) {
+            work =
+                work.saturating_add(judged.work + drawn.as_ref().map_or(0, |drawn| drawn.1.work));
+            if let (Finding::Holds(_), Some((_, Drawn { sample, aim, .. }))) =
+                (&judged.finding, &drawn)
+            {
                 tally.coverage.add(&sample.setting, *aim);
             }
             let evidence = tally.add(judged.finding, drawn.as_ref().map(|drawn| &drawn.0));
-            if let Some((evidence, (example, sample, _))) = evidence.zip(drawn) {
+            if let Some((evidence, (example, Drawn { sample, .. }))) = evidence.zip(drawn) {
                 return Err(Halt::Failed(Box::new(Failure { sample, example, evidence })));
             }
             // As many as the work allows, if the rest take as much as these.
-            let affordable = (tally.cases * WORK[self.kind as usize]).div_ceil(work.max(1));
+            let affordable = (tally.cases * WORK).div_ceil(work.max(1));
             let expected = cases.unwrap_or(affordable.clamp(CASES.0, CASES.1));
             options.advance(Progress::new(tally.cases, expected, things));
             let is_hopeless = errors == tally.cases && errors >= HOPELESS.max(self.max_lines);

@@ -149,7 +149,12 @@ impl<E: Clone + Send + Sync> Shrinker<'_, E> {
             let is_smaller = |sample: &Sample| {
                 sample.size().0[..2] < size.0[..2] || sample.size().1 < members && lines == 0
             };
-            space.with_max_size(max_size).draw(number).ok().map(|drawn| drawn.0).filter(is_smaller)
+            space
+                .with_max_size(max_size)
+                .draw(number)
+                .ok()
+                .map(|drawn| drawn.sample)
+                .filter(is_smaller)
         };
         self.adopt(&(0..cases).collect_vec(), draw)
     }

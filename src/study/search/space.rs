@@ -1,5 +1,7 @@
 //! The samples that may be drawn for some formulations.
 
+use std::cell::Cell;
+
 use itertools::Itertools;
 
 use super::data::{Drawing, Range, nudged};
@@ -20,6 +22,8 @@ use crate::transit::characterisation::Regime;
 const DRAWS: usize = 60;
 /// Changes of one number that are tried, to make a sample's checks hold.
 const NUDGES: usize = 40;
+/// Giving the models their data and testing their checks takes about this much of a search's work.
+const FILLING_WORK: usize = 8;
 /// A drawn network has up to so many stops, and lines unless more than the default are asked for.
 const NETWORK_STOPS: usize = 5;
 const NETWORK_LINES: usize = 4;
@@ -46,6 +50,13 @@ pub struct Space<'a> {
     pub max_size: usize,
     /// Whether the formulations need more than a scenario gives.
     has_openings: bool,
+}
+
+pub struct Drawn {
+    pub sample: Sample,
+    /// Where a stop's demand was aimed.
+    pub aim: Option<Aim>,
+    pub work: usize,
 }
 
 /// What a caller chooses of a space.
@@ -203,13 +214,14 @@ impl<'a> Space<'a> {
     }
 
     /// The sample of this number, which depends on nothing else but the space.
-    pub fn draw(&self, number: usize) -> Result<(Sample, Option<Aim>)> {
+    pub fn draw(&self, number: usize) -> Result<Drawn> {
+        let work = Cell::new(0);
         let mut dice = Dice::new([self.seed, self.max_lines as u64, number as u64]);
         let mut attempt = |attempt: usize| {
             let (setting, aim) = self.draw_setting(&mut dice, number);
             let (mut drawing, mut refusal) =
                 (Drawing::new(&mut dice, self.max_size, attempt % 2 == 1), None);
-            let sample = self.completed(setting, &mut |opening: &Opening| {
+            let sample = self.completed(setting, &work, &mut |opening: &Opening| {
                 let range = Some(Range::new(opening, self.varied(opening.name)))
                     .filter(Range::is_closed)?;
                 let value = drawing.value(&range, opening.is_size);
@@ -217,7 +229,9 @@ impl<'a> Space<'a> {
                     refusal.take().or_else(|| value.is_none().then(|| opening.name.to_owned()));
                 value
             });
-            let Some(name) = refusal else { return Ok((sample?, aim)) };
+            let Some(name) = refusal else {
+                return Ok(Drawn { sample: sample?, aim, work: work.get() });
+            };
             let cause =
                 format!("no value of {} passes its checks and lies in its range", quoted(&name));
             Err(Error::new(cause, "compare its declarations with each other, and with `--vary`"))
@@ -265,8 +279,10 @@ impl<'a> Space<'a> {
             _ => true,
         };
         is_inside.then(|| {
-            self.completed(sample.setting.clone(), &mut |opening| self.kept(&sample.data, opening))
-                .ok()
+            self.completed(sample.setting.clone(), &Cell::new(0), &mut |opening| {
+                self.kept(&sample.data, opening)
+            })
+            .ok()
         })?
     }
 
@@ -279,7 +295,7 @@ impl<'a> Space<'a> {
     }
 
     /// The setting with the data that `choose` gives, and then changed until the checks hold.
-    fn completed(&self, setting: Setting, choose: Chooser) -> Result<Sample> {
+    fn completed(&self, setting: Setting, work: &Cell<usize>, choose: Chooser) -> Result<Sample> {
         let bare = Sample { setting, data: Vec::new() };
         let example = self.example(&bare)?;
         if !self.has_openings {
@@ -294,6 +310,7 @@ impl<'a> Space<'a> {
             let varied = varied.filter(|name| !self.own_names().contains(name)).collect_vec();
             let fill = |choose: Chooser| -> Result<(Vec<Entry>, Option<BrokenCheck>)> {
                 let data = language::complete(&scripts, &bindings, &varied, choose)?;
+                work.set(work.get() + FILLING_WORK + data.len() / 8);
                 let full: Vec<Formulation> =
                     given.iter().map(|one| Plain(&data).give(one)).try_collect()?;
                 Ok((data, full.iter().find_map(|one| one.script().broken_check(&bindings))))
@@ -306,8 +323,8 @@ impl<'a> Space<'a> {
                         next.miss != 0.0 && (next.error != error || next.miss.abs() < miss.abs())
                     })
                 };
-                let changes =
-                    nudged(&data, miss).take_while(|_| miss != 0.0 && budget.next().is_some());
+                let changes = nudged(&data, miss, error.excerpt())
+                    .take_while(|_| miss != 0.0 && budget.next().is_some());
                 let nearer = changes
                     .filter_map(|moved| fill(&mut |opening| self.kept(&moved, opening)).ok())
                     .find(is_nearer);

@@ -184,7 +184,7 @@ fn on_a_network_a_formulation_earns_its_agreement() {
         verify("network-echo.mod").exits(1);
         for idle in ["minimize nothing: 0", "minimize gap: 0"] {
             edit(&sandbox, "network-arc-flow", &[(objective, idle)]);
-            assert_mentions(&verify("mine.mod").exits(1).stdout, &["disagree"]);
+            assert_mentions(&verify("mine.mod").exits(1).stdout, &["`mine`: "]);
         }
     }
 

@@ -47,24 +47,33 @@ fn tangle(seed: u64, stops: usize, trips: usize) -> Value {
 #[test]
 fn both_regimes_conserve_flow_and_are_equilibria_and_the_optimum_is_no_dearer() {
     let (sandbox, mut converged, mut with_no_path, mut with_anarchy) = (Sandbox::new(), 0, 0, 0);
+    let mut only_coordinated = 0;
     for seed in 0..120 {
         let network = tangle(seed, 7, 12);
         let (result, code) = solved(&sandbox, &network, "--gap 1e-7");
-        if code != 0 {
-            assert_eq!(result["equilibrium"]["status"], "overloaded", "seed {seed}");
-            assert!(
-                network["give_up"].is_null() && !list(&result["bottleneck"], "legs").is_empty()
-            );
-            continue;
-        }
-        let [equilibrium, optimum] = ["equilibrium", "optimum"].map(|regime| {
+        let cost = |regime: &str| {
             let found = judge(&network, &result[regime]);
             assert!(found.gap.max(found.mismatch) < 1.01e-7, "seed {seed}, {regime}: {found:?}");
             assert!(found.imbalance < 1e-12, "seed {seed}, {regime}: {found:?}");
             assert_relative(number(&result[regime]["social_cost"]), found.social_cost, 1e-12);
             assert_close(number(&result["unassigned"]["demand"]), found.unassigned, 1e-9);
             found.social_cost
-        });
+        };
+        if code != 0 {
+            assert_eq!(result["equilibrium"]["status"], "overloaded", "seed {seed}");
+            assert!(
+                network["give_up"].is_null() && !list(&result["bottleneck"], "legs").is_empty()
+            );
+            // Either no flows fit, or only selfish ones do not, and then the optimum must be sound.
+            if result["optimum"]["status"] != "overloaded" {
+                assert_eq!(result["optimum"]["status"], "converged", "seed {seed}");
+                assert!(number(&result["uncongested_cost"]) <= cost("optimum"), "seed {seed}");
+                assert!(number(&result["optimum"]["fullest"]) <= 1.0 + 1e-7, "seed {seed}");
+                only_coordinated += 1;
+            }
+            continue;
+        }
+        let [equilibrium, optimum] = ["equilibrium", "optimum"].map(cost);
         assert!(optimum <= equilibrium * (1.0 + 1e-12), "seed {seed}");
         assert!(number(&result["uncongested_cost"]) <= optimum * (1.0 + 1e-12), "seed {seed}");
         converged += 1;
@@ -72,6 +81,7 @@ fn both_regimes_conserve_flow_and_are_equilibria_and_the_optimum_is_no_dearer() 
         with_anarchy += usize::from(equilibrium > 1.001 * optimum);
     }
     assert!(converged >= 100 && with_no_path >= 20 && with_anarchy >= 20);
+    assert!(only_coordinated > 0, "no network had an optimum but no equilibrium");
 }
 
 #[test]
