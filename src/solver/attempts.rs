@@ -78,8 +78,10 @@ const ATTEMPTS: [(Method, Condition); 20] = [
     (Method::Conic { is_first_choice: false }, |so_far| so_far.allows(Algorithm::Conic)),
     (Method::Diagnosis { is_first_choice: false }, |so_far| so_far.halt == Halt::NoOptimum),
     (Method::ConicAgain, |so_far| so_far.answer.is_some()),
-    // Successive linearisation takes any program: from Clarabel's best point, and from the program's own start.
-    (Method::Resume, |so_far| so_far.allows(Algorithm::Conic) && so_far.best.is_some()),
+    // Successive linearisation takes any program: from Clarabel's best point or a feasible one, and from the program's own start.
+    (Method::Resume, |so_far| {
+        so_far.allows(Algorithm::Conic) && so_far.best.is_some() || so_far.is_feasible()
+    }),
     (Method::Linearise, |so_far| so_far.allows(Algorithm::Linearise)),
     // Where no feasible point has turned up, the convex rows alone may rule one out.
     (Method::Diagnosis { is_first_choice: true }, |so_far| {

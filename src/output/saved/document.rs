@@ -188,7 +188,7 @@ impl<'a> PlainNetwork<'a> {
 #[serde(untagged)]
 pub enum Plain<'a> {
     Stop(PlainStopCase<'a>),
-    Network(PlainNetwork<'a>),
+    Network(Box<PlainNetwork<'a>>),
 }
 
 pub fn plain(subject: &Subject) -> Plain<'_> {
@@ -211,14 +211,14 @@ pub fn plain(subject: &Subject) -> Plain<'_> {
         Subject::Network(case) => {
             let network = &case.network;
             let line = |route| PlainLine::new(network, route, route.line.model().parameters());
-            Plain::Network(PlainNetwork {
+            Plain::Network(Box::new(PlainNetwork {
                 demand: OneOrMore::of(&case.demands),
                 ..PlainNetwork::new(
                     network,
                     network.lines().iter().map(line).collect(),
                     case.has_trips,
                 )
-            })
+            }))
         }
     }
 }

@@ -21,7 +21,7 @@ const SHOWN: (usize, usize) = (40, 400);
 #[serde(untagged)]
 pub enum ScenarioRecord<'a> {
     Drawn(ScenarioFile),
-    Whole(Box<Plain<'a>>),
+    Whole(Plain<'a>),
 }
 
 pub fn drawn_stop(name: String, sketch: &Sketch) -> ScenarioFile {
@@ -50,9 +50,7 @@ pub fn scenario(example: &Example, name: String) -> Option<ScenarioRecord<'_>> {
     match example {
         Example::Data(_) => None,
         Example::Scenario(_, Some(sketch)) => Some(ScenarioRecord::Drawn(drawn_stop(name, sketch))),
-        Example::Scenario(subject, None) => {
-            Some(ScenarioRecord::Whole(Box::new(document::plain(subject))))
-        }
+        Example::Scenario(subject, None) => Some(ScenarioRecord::Whole(document::plain(subject))),
     }
 }
 

@@ -15,6 +15,9 @@ const LADDER: Ladder = Ladder {
     rapid_increase: 100.0,
 };
 
+/// A shift of exactly each row's own size leaves a matrix of negative entries singular, so the ladder is raised by this.
+const PAST_SINGULAR: f64 = 1.05;
+
 /// Changes in the unknowns, and in the rows' multipliers.
 #[derive(Clone)]
 pub struct Direction {
@@ -71,9 +74,8 @@ impl<'a> Equations<'a> {
             false => (curvature[count + i] + shift).recip(),
         };
         // Without rows, a shift in proportion to each variable's own curvature makes the step the same in any units.
-        // It is doubled, since a proportion of exactly 1 leaves a matrix of negative entries singular.
         let shift_of = |amount: f64| match form.rows.is_empty() {
-            true => Shift { relative: 2.0 * amount, absolute: f64::EPSILON * amount },
+            true => Shift { relative: PAST_SINGULAR * amount, absolute: f64::EPSILON * amount },
             false => Shift { relative: 0.0, absolute: amount },
         };
         let shift = self.inertia.find(shift, |absolute| {

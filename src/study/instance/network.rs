@@ -42,8 +42,9 @@ enum Way {
 pub struct Problem {
     pub solution: Solution,
     settings: Settings,
-    /// Each way with its destination's position, and as a formulation names it.
-    ways: OnceLock<(Vec<(usize, Way)>, Vec<Flow>)>,
+    /// Each way with its destination's position, and then as a formulation names it.
+    ways: OnceLock<Vec<(usize, Way)>>,
+    flows: OnceLock<Vec<Flow>>,
     lopsided: [OnceLock<Vec<f64>>; LOPSIDED_STARTS],
 }
 
@@ -128,7 +129,13 @@ impl Problem {
                 "`commonlines solve` names the bottleneck; lower the demand, or set `give_up`";
             return Err(Error::new("the lines are overloaded", remedy));
         }
-        Ok(Self { solution, settings, ways: OnceLock::new(), lopsided: Default::default() })
+        Ok(Self {
+            solution,
+            settings,
+            ways: OnceLock::new(),
+            flows: OnceLock::new(),
+            lopsided: Default::default(),
+        })
     }
 
     /// Seeks the optimum again, first from these flows.
@@ -169,39 +176,19 @@ impl Problem {
         }
     }
 
-    fn named_ways(&self) -> &(Vec<(usize, Way)>, Vec<Flow>) {
-        self.ways.get_or_init(|| {
-            let of_destination = |(position, trips): (usize, &Destination)| {
-                let Ways { visits, rides, walks } = Ways::new(&self.solution, trips);
-                let ways = itertools::chain!(
-                    rides.into_iter().map(Way::Ride),
-                    walks.into_iter().map(Way::Walk),
-                    visits.into_iter().map(Way::Quit)
-                );
-                ways.map(move |way| (position, way))
-            };
-            let ways = self
-                .solution
-                .destinations
-                .iter()
-                .enumerate()
-                .flat_map(of_destination)
-                .collect_vec();
-            let named = |way: &(usize, Way)| Flow {
-                name: match way.1 {
-                    Way::Ride(_) => "ride",
-                    Way::Walk(_) => "walk",
-                    Way::Quit(_) => "quit",
-                },
-                label: self.subscripts(way).join(","),
-            };
-            let flows = ways.iter().map(named).collect();
-            (ways, flows)
-        })
-    }
-
     fn ways(&self) -> &[(usize, Way)] {
-        &self.named_ways().0
+        let of_destination = |(position, trips): (usize, &Destination)| {
+            let Ways { visits, rides, walks } = Ways::new(&self.solution, trips);
+            let ways = itertools::chain!(
+                rides.into_iter().map(Way::Ride),
+                walks.into_iter().map(Way::Walk),
+                visits.into_iter().map(Way::Quit)
+            );
+            ways.map(move |way| (position, way))
+        };
+        self.ways.get_or_init(|| {
+            self.solution.destinations.iter().enumerate().flat_map(of_destination).collect()
+        })
     }
 
     /// Each destination's flows, as one list.
@@ -379,7 +366,15 @@ impl Transit for Problem {
     }
 
     fn flows(&self) -> &[Flow] {
-        &self.named_ways().1
+        let named = |way: &(usize, Way)| Flow {
+            name: match way.1 {
+                Way::Ride(_) => "ride",
+                Way::Walk(_) => "walk",
+                Way::Quit(_) => "quit",
+            },
+            label: self.subscripts(way).join(","),
+        };
+        self.flows.get_or_init(|| self.ways().iter().map(named).collect())
     }
 
     /// The equilibrium.
