@@ -41,6 +41,10 @@ TABLES = {
 def assert_mirrors(found, value):
     if isinstance(value, dict) and not isinstance(found, dict):
         for key, part in value.items():
+            if key == "values":
+                # Either may be `None`, which no array holds.
+                assert found.values == part
+                continue
             assert_mirrors(getattr(found, key + "_" if keyword.iskeyword(key) else key), part)
     elif isinstance(value, list) and value and isinstance(value[0], float):
         assert isinstance(found, numpy.ndarray) and found.dtype == float and found.tolist() == value

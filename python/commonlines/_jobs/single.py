@@ -63,7 +63,9 @@ def solve(
     The scenario, `demand` and `trips` are as for `load`. With a `formulation`, that is solved instead.
     For a network, `skims` adds each pair's times as `.skims`, and `by_destination` adds `destinations`.
     """
-    given = arguments(engine, regime=regime, gap=gap, skims=skims, by_destination=by_destination, claim=claim, starts=starts)
+    given = arguments(
+        engine, regime=regime, gap=gap, skims=skims, by_destination=by_destination, claim=claim, starts=starts
+    )
     loaded = load(scenario, demand=demand, trips=trips)
     if formulation is None:
         return Solution(*_native.solve(loaded._case, given), loaded)
@@ -159,7 +161,13 @@ def verify(
     """
     loaded, read = load(scenario, demand=demand, trips=trips), named(formulations)
     given = arguments(
-        engine, all_demands=all_demands, formulations=read.models, tolerance=tolerance, gap=gap, progress=progress, claim=claim
+        engine,
+        all_demands=all_demands,
+        formulations=read.models,
+        tolerance=tolerance,
+        gap=gap,
+        progress=progress,
+        claim=claim,
     )
     return (AllDemands if all_demands else Verification)(
         _native.verify(loaded._case, given), loaded._files + read.files
