@@ -99,7 +99,7 @@ impl Compare {
         self.search.finish(
             &found,
             found.refuted.then_some(|path: &Path| found.write(path)),
-            "compare",
+            found.is_search.then_some("compare"),
             &options,
         )
     }

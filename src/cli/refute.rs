@@ -34,7 +34,7 @@ impl Refute {
         self.search.finish(
             &found,
             found.case().map(|_| |path: &Path| found.write(path)),
-            "verify",
+            Some("verify"),
             &options,
         )
     }

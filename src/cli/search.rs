@@ -89,20 +89,23 @@ impl SearchArgs {
     }
 
     /// Prints a result. If it is refuted, this writes the counter-example, on which the command `again` then fails.
+    /// That is `None` if the case was the user's own.
     pub fn finish(
         &self,
         found: &impl Render,
         write: Option<impl FnOnce(&Path) -> Result<()>>,
-        again: &str,
+        again: Option<&str>,
         options: &Options,
     ) -> Result<Exit> {
         let exit = self.format.print(found)?;
         match (write, &self.output) {
             (None, _) if options.is_interrupted() => return Ok(Exit::Interrupted),
             (None, _) => {}
-            (Some(_), None) => console::note(&format!(
-                "`--output FILE` writes this case, on which `{again}` then fails"
-            )),
+            (Some(_), None) => again.into_iter().for_each(|again| {
+                console::note(&format!(
+                    "`--output FILE` writes this case, on which `{again}` then fails"
+                ))
+            }),
             (Some(write), Some(path)) => {
                 write(path)?;
                 console::say(&format!("Wrote {}.", path.display()));

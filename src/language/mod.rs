@@ -62,6 +62,11 @@ impl Script {
         declared.takes_data().then_some(declared.arity)
     }
 
+    /// Whether a `let` gives the set or parameter of this name a value.
+    pub fn changes(&self, name: &str) -> bool {
+        self.syntax.data_entity(name).is_some_and(|entity| self.syntax.changed.contains(&entity))
+    }
+
     /// Every name that it declares.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.syntax.entities.iter().map(|entity| entity.name.as_str())

@@ -39,6 +39,14 @@ pub struct Entry {
 /// A check that the data fail.
 pub struct BrokenCheck {
     pub error: Error,
+    pub miss: Miss,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Miss {
     /// The difference of its sides, if it compares two numbers. Otherwise it is zero.
-    pub miss: f64,
+    pub amount: f64,
+    pub is_equation: bool,
+    /// The subscripts for which it fails.
+    pub member: Vec<Data>,
 }

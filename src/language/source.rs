@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use super::open::Miss;
 use crate::error::{Error, Result};
 use crate::text::printable;
 
@@ -37,21 +38,21 @@ impl From<Range<u32>> for Span {
 }
 
 #[derive(Debug)]
-pub struct Diagnostic(Box<(Span, String, String, Option<f64>)>);
+pub struct Diagnostic(Box<(Span, String, String, Option<Miss>)>);
 
 impl Diagnostic {
     pub fn new(span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self(Box::new((span, cause.into(), remedy.into(), None)))
     }
 
-    /// Marks a check that the data fail, with the difference of its sides.
-    pub fn of_a_check(mut self, miss: f64) -> Self {
+    /// Marks a check that the data fail.
+    pub fn of_a_check(mut self, miss: Miss) -> Self {
         self.0.3 = Some(miss);
         self
     }
 
-    pub fn miss(&self) -> Option<f64> {
-        self.0.3
+    pub fn miss(&self) -> Option<Miss> {
+        self.0.3.clone()
     }
 
     /// Says which constraint or objective was being built.

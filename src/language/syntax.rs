@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::source::Span;
@@ -18,6 +19,10 @@ pub struct Script {
     pub notes: Vec<String>,
     /// The names whose data were passed over, as meant for another model.
     pub passed_over: Vec<String>,
+    /// The declarations that `option shared_data` names.
+    pub shared: Vec<usize>,
+    /// The sets and parameters that `let`, or a default in a data statement, gives a value.
+    pub changed: FxHashSet<usize>,
 }
 
 impl Script {
@@ -29,13 +34,24 @@ impl Script {
 
     /// Whether it is a set or a parameter to which no declaration, data statement or `let` gives a value.
     pub fn is_open(&self, entity: usize) -> bool {
-        let is_bare = match &self.entities[entity].kind {
+        self.is_bare(entity) && !self.commands.iter().any(|command| command.gives_data_to(entity))
+    }
+
+    /// Whether it is a set or a parameter that only its data can give a value.
+    fn is_bare(&self, entity: usize) -> bool {
+        match &self.entities[entity].kind {
             Kind::Set { attributes, .. } | Kind::Param(attributes) => {
-                attributes.definition.is_none() && attributes.default.is_none()
+                attributes.definition.is_none()
+                    && attributes.default.is_none()
+                    && !self.changed.contains(&entity)
             }
             _ => false,
-        };
-        is_bare && !self.commands.iter().any(|command| command.assigns(entity))
+        }
+    }
+
+    /// Whether its data are read before any command. No command could have read another value of a bare one.
+    pub fn may_load_early(&self, entity: usize) -> bool {
+        self.is_bare(entity) || self.shared.contains(&entity)
     }
 
     /// Whether the end of some range follows from it.
@@ -190,18 +206,21 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn assigns(&self, entity: usize) -> bool {
-        let any = |commands: &[Self]| commands.iter().any(|command| command.assigns(entity));
+    pub fn gives_data_to(&self, entity: usize) -> bool {
+        matches!(self, Self::Data { entity: own, .. } | Self::DataDefault { entity: own, .. } if *own == entity)
+    }
+
+    /// Adds the declarations that it changes, other than by their own data.
+    pub fn list_changed(&self, changed: &mut FxHashSet<usize>) {
         match self {
-            Self::Data { entity: own, .. } | Self::DataDefault { entity: own, .. } => {
-                *own == entity
+            Self::Let(Target { entity, .. }, _) | Self::DataDefault { entity, .. } => {
+                _ = changed.insert(*entity)
             }
-            Self::Let(target, _) => target.entity == entity,
-            Self::For(_, body) => any(body),
+            Self::For(_, body) => body.iter().for_each(|command| command.list_changed(changed)),
             Self::Repeat { body: one, after: other, .. } | Self::If(_, one, other) => {
-                any(one) || any(other)
+                one.iter().chain(other).for_each(|command| command.list_changed(changed))
             }
-            Self::Fix { .. } | Self::Drop { .. } | Self::Jump(_) => false,
+            Self::Data { .. } | Self::Fix { .. } | Self::Drop { .. } | Self::Jump(_) => {}
         }
     }
 }

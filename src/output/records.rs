@@ -251,8 +251,9 @@ impl Layout {
             // A network's standard routes fill the columns of a stop's.
             let named = |name: &str| routes.iter().find(|route| route.name == name);
             let route = named(name).or_else(|| named(&format!("network-{name}")));
-            grid.shown(route.map(|route| route.status))
-                .number(route.and_then(|route| route.social_cost));
+            grid.shown(route.map(|route| route.status)).number(
+                route.and_then(|route| route.agrees.and(route.objective).or(route.social_cost)),
+            );
         }
         let messages: Vec<String> = routes
             .iter()

@@ -34,12 +34,17 @@ impl Program {
     /// Intervals that hold the objective, and then each row, at every point of the box where it is
     /// defined. They are rounded outward, and make no allowance for the rounding of the data.
     pub fn output_ranges(&self, bounds: &[Bounds]) -> Vec<Bounds> {
+        self.ranges_of(&self.outputs(), bounds)
+    }
+
+    /// The same for any expressions.
+    pub fn ranges_of(&self, expressions: &[Id], bounds: &[Bounds]) -> Vec<Bounds> {
         let mut intervals = Vec::with_capacity(self.graph.len());
         for id in self.graph.ids() {
             let range = self.graph.enclosure(id, &intervals);
             intervals.push(or_free(range.intersect(self.bounds_of(id, bounds))));
         }
-        self.outputs().iter().map(|id| intervals[id.index()]).collect()
+        expressions.iter().map(|id| intervals[id.index()]).collect()
     }
 
     pub(super) fn ranges(&self, bounds: &[Bounds]) -> Ranges {

@@ -57,13 +57,14 @@ enum Method {
     Resume,
     /// The same after a jump of this many times the variables' sizes.
     Jump(f64),
-    Bisection,
+    /// For up to this many operations on ranges. Two million take about a tenth of a second.
+    Bisection(usize),
 }
 
 /// When an attempt is worth making.
 type Condition = fn(&Attempts) -> bool;
 
-const ATTEMPTS: [(Method, Condition); 20] = [
+const ATTEMPTS: [(Method, Condition); 21] = [
     // A large program has no time for subproblems.
     (Method::Barrier, |so_far| so_far.first == Algorithm::Barrier),
     // A convex program with cones needs no start.
@@ -92,12 +93,14 @@ const ATTEMPTS: [(Method, Condition); 20] = [
     // A trust region that has collapsed spoils the multipliers, and a fresh one may mend them.
     (Method::Resume, |so_far| so_far.best.is_some()),
     (Method::Resume, |so_far| so_far.is_feasible()),
-    (Method::Bisection, |so_far| !so_far.is_feasible()),
+    (Method::Bisection(40_000), |so_far| !so_far.is_feasible()),
     // Without convexity, another start may lead past a dead end.
     (Method::Jump(0.1), |so_far| so_far.is_at_dead_end()),
     (Method::Jump(1.0), |so_far| so_far.is_at_dead_end()),
     (Method::Jump(3.0), |so_far| so_far.is_at_dead_end()),
     (Method::Jump(10.0), |so_far| so_far.is_at_dead_end()),
+    // A long bisection comes last, since on a program that is feasible after all it uses all its work.
+    (Method::Bisection(2_000_000), |so_far| !so_far.is_feasible()),
     (Method::Resume, |so_far| so_far.is_feasible() && so_far.halt == Halt::Steps),
 ];
 
@@ -301,8 +304,8 @@ impl<'a> Attempts<'a> {
                 Some(local) => linearise::solve(Search::fresh(local)?, steps, checker, trace)?,
                 None => Ending::NOTHING,
             },
-            Method::Bisection => checker
-                .infeasible_by_ranges(&self.best()?.candidate()?)
+            Method::Bisection(work) => checker
+                .infeasible_by_ranges(&self.best()?.candidate()?, work)
                 .map_or(Ending::NOTHING, Ending::Certified),
         })
     }

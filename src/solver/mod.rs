@@ -11,6 +11,7 @@ mod algebra;
 mod attempts;
 mod backend;
 mod barrier;
+mod boxes;
 mod certificate;
 mod conic;
 mod crossover;
@@ -26,6 +27,7 @@ mod problem;
 mod testing;
 mod trace;
 
+pub use boxes::promising_starts;
 pub use inspection::survey;
 pub use limits::Limits;
 pub use outcome::{Algorithm, Culprit, Doubt, Failure, Iteration, Outcome, Status, StepKind};

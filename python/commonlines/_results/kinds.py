@@ -148,6 +148,7 @@ class Comparison(Result, Tabular):
     cases: int
     undecided: int
     proved_global: int
+    without_optimum: int
     refuted: bool
     verdict: str
     values: list[float | MaybeNone] | MaybeNone
@@ -155,4 +156,5 @@ class Comparison(Result, Tabular):
     data: str | MaybeNone
     scenario: dict[str, Any] | MaybeNone
     results: list[parts.Solve] | MaybeNone
+    coverage: parts.Coverage
     first_undecided: list[parts.Undecided]

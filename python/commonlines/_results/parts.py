@@ -267,4 +267,5 @@ class Coverage(Record):
     within_a_piece: int
     beside_a_threshold: int
     heavy_load: int
+    sizes: dict[str, list[float]] | None
     features: dict[str, int] | None

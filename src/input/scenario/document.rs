@@ -229,9 +229,13 @@ impl<'a> Document<'a> {
                 "keep one",
             ));
         }
-        let number = |value: &Self| match *value {
-            Self::Number(number) => number.is_finite().then_some(number),
-            _ => None,
+        let number = |value: &Self| {
+            match *value {
+                Self::Number(number) => Some(number),
+                Self::Text(ref text) => text.trim().parse().ok(),
+                _ => None,
+            }
+            .filter(|number| number.is_finite())
         };
         let parameter = |(name, value): &(Cow<str>, Self)| {
             let values = match value {
@@ -241,15 +245,12 @@ impl<'a> Document<'a> {
                 _ => number(value).map(|number| vec![number]),
             };
             let list = legs.map(|legs| format!(", or a list of {legs} with one for each leg"));
-            let remedy = format!(
-                "give a finite number without quotes or a unit{}",
-                list.unwrap_or_default()
-            );
+            let remedy = format!("give a finite number without a unit{}", list.unwrap_or_default());
             let misfit =
                 || Error::new(format!("the parameter {} cannot be read", quoted(name)), remedy);
             Ok(Parameter { name: name.to_string(), values: values.ok_or_else(misfit)? })
         };
-        entries.iter().map(parameter).collect()
+        entries.iter().filter(|entry| !matches!(entry.1, Self::Null)).map(parameter).collect()
     }
 
     pub fn set(&self, key: &str, line: &mut LineDraft) -> Result<()> {

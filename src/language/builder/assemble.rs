@@ -9,9 +9,10 @@ use super::{
     Builder, Built, MAX_ENTRIES, MAX_EXPLICIT_SUBSETS, Placement, Scope, Stop, fail, fail_check,
 };
 use crate::language::model::{Listing, Model};
+use crate::language::open::Miss;
 use crate::language::set::{Atom, Set, label};
 use crate::language::source::Span;
-use crate::language::syntax::{Attributes, Expr, Form, Kind};
+use crate::language::syntax::{Attributes, Expr, Form, Kind, Operator};
 use crate::program::{Bounds, Family, Id, Program, Variable};
 use crate::text::{figure, grouped, quoted};
 
@@ -166,7 +167,10 @@ impl Builder<'_> {
                     condition.span,
                     cause,
                     "correct the data, or the check",
-                    miss.unwrap_or(0.0),
+                    Miss {
+                        member: member.iter().filter_map(super::complete::data).collect(),
+                        ..miss.unwrap_or_default()
+                    },
                 )
             };
             self.each_if_indexed(indexing.as_ref(), &mut Scope::new([]), &mut check)?;
@@ -175,10 +179,11 @@ impl Builder<'_> {
     }
 
     /// The difference of the sides, if the condition compares two numbers.
-    fn miss(&mut self, condition: &Expr, scope: &mut Scope) -> Option<f64> {
+    fn miss(&mut self, condition: &Expr, scope: &mut Scope) -> Option<Miss> {
         let Form::Chain(left, rest) = &condition.form else { return None };
-        let (_, right) = rest.first().filter(|(operator, _)| operator.is_comparison())?;
-        Some(self.number(left, scope).ok()? - self.number(right, scope).ok()?)
+        let (operator, right) = rest.first().filter(|(operator, _)| operator.is_comparison())?;
+        let amount = self.number(left, scope).ok()? - self.number(right, scope).ok()?;
+        Some(Miss { amount, is_equation: *operator == Operator::Equal, member: Vec::new() })
     }
 
     /// Names the entries that will follow `first` others, once sure that there is room for them.

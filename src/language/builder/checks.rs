@@ -56,7 +56,12 @@ impl Builder<'_> {
                 builder.entry_name(entity, member),
                 shown(&value)
             );
-            fail_check(span, cause, "correct the value, or the check in its declaration", 0.0)
+            fail_check(
+                span,
+                cause,
+                "correct the value, or the check in its declaration",
+                Default::default(),
+            )
         };
         match value {
             Value::Number(number) if attributes.integer && number.fract() != 0.0 => {

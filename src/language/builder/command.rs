@@ -68,7 +68,16 @@ impl Builder<'_> {
     pub(super) fn run_script(&mut self, data: &[Arc<Supplied>]) -> Built<()> {
         self.bind()?;
         data.iter().try_for_each(|data| self.supply(data))?;
-        self.run(&self.script.commands, &mut Scope::new([])).map(drop)
+        // The model's commands may need data that only a later file gives.
+        let is_early: Vec<bool> =
+            (0..self.states.len()).map(|entity| self.script.may_load_early(entity)).collect();
+        let (early, rest): (Vec<_>, Vec<_>) = self.script.commands.iter().partition(
+            |command| matches!(command, Command::Data { entity, .. } if is_early[*entity]),
+        );
+        early
+            .into_iter()
+            .chain(rest)
+            .try_for_each(|command| self.execute(command, &mut Scope::new([])).map(drop))
     }
 
     /// Runs commands up to the first `break` or `continue` that leaves them.

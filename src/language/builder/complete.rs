@@ -16,7 +16,7 @@ use crate::program::Bounds;
 /// The most entries of one declaration that are chosen, and the most members of a set that are chosen from.
 const MAX_CHOSEN: usize = 100_000;
 
-fn data(atom: &Atom) -> Option<Data> {
+pub fn data(atom: &Atom) -> Option<Data> {
     match atom {
         Atom::Number(number) => Some(Data::Number(number.0)),
         Atom::Text(text) => Some(Data::Text(text.to_string())),

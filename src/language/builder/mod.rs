@@ -21,6 +21,7 @@ use smallvec::SmallVec;
 
 use super::data::Supplied;
 use super::model::{Bindings, Model};
+use super::open::Miss;
 use super::set::{Atom, Member, Set};
 use super::source::{Diagnostic, Span};
 use super::syntax::{Expr, Script};
@@ -67,7 +68,7 @@ fn fail<T>(span: Span, cause: impl Into<String>, remedy: impl Into<String>) -> B
     Err(Stop::Error(Diagnostic::new(span, cause, remedy)))
 }
 
-fn fail_check<T>(span: Span, cause: String, remedy: &str, miss: f64) -> Built<T> {
+fn fail_check<T>(span: Span, cause: String, remedy: &str, miss: Miss) -> Built<T> {
     Err(Stop::Error(Diagnostic::new(span, cause, remedy).of_a_check(miss)))
 }
 

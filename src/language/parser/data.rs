@@ -52,12 +52,8 @@ impl Parser<'_> {
         }
         for name in self.advance().unquoted().split_whitespace() {
             if let Some(&entity) = self.names.get(name) {
-                let is_data = |command: &Command| {
-                    matches!(command, Command::Data { .. } | Command::DataDefault { .. })
-                };
-                self.script
-                    .commands
-                    .retain(|command| !(is_data(command) && command.assigns(entity)));
+                self.script.commands.retain(|command| !command.gives_data_to(entity));
+                self.script.shared.push(entity);
             }
             self.shared.push(name.into());
         }

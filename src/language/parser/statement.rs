@@ -186,6 +186,10 @@ impl Parser<'_> {
                 "the model has several objectives; the first{entry} {name}{comma} is used"
             ));
         }
+        self.script
+            .commands
+            .iter()
+            .for_each(|command| command.list_changed(&mut self.script.changed));
         self.script.notes = self.notes.into_iter().collect();
         Ok(self.script)
     }

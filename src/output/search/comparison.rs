@@ -4,12 +4,12 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::example::{self, ScenarioRecord};
-use super::{UndecidedRecord, decided, gaps, undecided_block, undecided_records};
+use super::{UndecidedRecord, covered, decided, gaps, undecided_block, undecided_records};
 use crate::output::form::block::Block;
 use crate::output::form::grid::{Cell, Grid};
 use crate::output::form::table::{Table, abridged, or_dash};
 use crate::study::compare::Comparison;
-use crate::study::search::{Example, Gap};
+use crate::study::search::{Coverage, Example, Gap};
 use crate::study::{Claim, Run, Status};
 use crate::text::{counted, grouped, printable, quoted, significant};
 
@@ -23,6 +23,7 @@ pub struct Record<'a> {
     cases: usize,
     undecided: usize,
     proved_global: usize,
+    without_optimum: usize,
     refuted: bool,
     verdict: String,
     values: Option<[Option<f64>; 2]>,
@@ -31,6 +32,7 @@ pub struct Record<'a> {
     scenario: Option<ScenarioRecord<'a>>,
     results: Option<&'a [Run; 2]>,
     first_undecided: Vec<UndecidedRecord<'a>>,
+    coverage: &'a Coverage,
 }
 
 fn value(run: &Run) -> Option<f64> {
@@ -53,6 +55,8 @@ pub fn record(comparison: &Comparison) -> Record<'_> {
     let data = |found: &Example| example::data(found, &comparison.sources);
     Record {
         proved_global: tally.global,
+        without_optimum: tally.without_optimum,
+        coverage: &tally.coverage,
         verdict: verdict(comparison),
         values: values(comparison),
         gap: tally.gap(),
@@ -89,11 +93,18 @@ pub fn verdict(comparison: &Comparison) -> String {
         let grounds = match pair.is_proved {
             true => "No local optimum can account for that",
             false => {
-                "That rests on an optimum which is not proved global, but which many starts confirm"
+                "That rests on an optimum which is not proved global, but which many starts confirm; `--starts` tries more"
             }
         };
         return format!("Refuted. {denial}: {}. {grounds}.", pair.reason);
     }
+    let lacking = match tally.without_optimum {
+        0 => String::new(),
+        count if comparison.is_search => {
+            format!(" In {} a model is infeasible or unbounded.", grouped(count))
+        }
+        _ => " A model is infeasible or unbounded there.".into(),
+    };
     match (comparison.is_search, tally.first_undecided.first()) {
         (false, Some(open)) => format!("Undecided: {}.", open.reason),
         (false, None) => {
@@ -102,7 +113,7 @@ pub fn verdict(comparison: &Comparison) -> String {
             } else {
                 "The optima are not both proved global"
             };
-            format!("Not refuted. On these data, {claim}. {grounds}.{}", gaps(tally))
+            format!("Not refuted. On these data, {claim}. {grounds}.{lacking}{}", gaps(tally))
         }
         _ if tally.undecided == tally.cases => {
             format!(
@@ -111,7 +122,7 @@ pub fn verdict(comparison: &Comparison) -> String {
             )
         }
         _ => format!(
-            "Not refuted. {claim} in {}. Both optima are proved global in {} of them.{} That is evidence, not proof.",
+            "Not refuted. {claim} in {}. Both optima are proved global in {} of them.{lacking}{} That is evidence, not proof.",
             decided(tally, "case", *seed),
             if tally.global == 0 { "none".into() } else { grouped(tally.global) },
             gaps(tally)
@@ -141,7 +152,7 @@ fn side_by_side(comparison: &Comparison, runs: &[Run; 2]) -> Table {
                     .join(", "),
             )
         };
-        rows.push(row("local optima", &objectives));
+        rows.push(row("local optima's objectives", &objectives));
     }
     // What both declare comes first.
     let is_own = |name: &str| runs.iter().any(|run| !run.variables.contains_key(name));
@@ -175,6 +186,10 @@ pub fn blocks(comparison: &Comparison) -> Vec<Block> {
         }
         blocks.push(side_by_side(comparison, &pair.runs).into());
     }
+    blocks.extend(
+        (comparison.is_search && !comparison.refuted)
+            .then(|| covered(&comparison.tally.coverage).into()),
+    );
     blocks.extend(comparison.is_search.then(|| undecided_block(&comparison.tally, "case")));
     blocks.push(format!("Verdict: {}", printable(&verdict(comparison))).into());
     blocks

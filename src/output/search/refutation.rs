@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::example::{self, ScenarioRecord};
-use super::{UndecidedRecord, decided, gaps, undecided_block, undecided_records};
+use super::{UndecidedRecord, covered, decided, gaps, undecided_block, undecided_records};
 use crate::output::form::block::Block;
 use crate::output::form::grid::{Cell, Grid};
 use crate::output::form::table::{Table, fixed, or_dash};
@@ -13,7 +13,7 @@ use crate::study::instance;
 use crate::study::refute::Refutation;
 use crate::study::search::{Coverage, Example, Gap};
 use crate::study::{Claim, Route, Status};
-use crate::text::{counted, grouped, printable, quoted, significant};
+use crate::text::{counted, grouped, printable, quoted};
 use crate::transit::Line;
 
 /// The JSON of a refutation.
@@ -150,46 +150,6 @@ fn side_by_side(name: &str, example: &Example, answers: &[Answer; 2]) -> Table {
         ["answer", if is_network { "assignment" } else { "closed form" }, name],
         flows.chain([cost]).chain(objective),
     )
-}
-
-fn covered(coverage: &Coverage) -> Table {
-    let span = |range: Option<[f64; 2]>, factor: f64, unit: &str| {
-        let [least, most] = range?.map(|end| significant(factor * end, 4));
-        Some(format!("{least} to {most}{unit}"))
-    };
-    let counts = |counts: &[(usize, &str)]| {
-        let seen = counts.iter().filter(|count| count.0 > 0);
-        Some(seen.map(|(count, what)| format!("{} {what}", grouped(count))).join(", "))
-    };
-    let models = [
-        (coverage.poisson, "poisson"),
-        (coverage.power, "power"),
-        (coverage.constant, "constant"),
-        (coverage.mixed, "mixed"),
-    ];
-    let aims = [
-        (coverage.tiny_load, "tiny"),
-        (coverage.within_a_piece, "within a piece"),
-        (coverage.beside_a_threshold, "beside a threshold"),
-        (coverage.heavy_load, "heavy"),
-    ];
-    let rows = [
-        ("lines", span(coverage.lines, 1.0, "")),
-        ("models", counts(&models)),
-        ("rides", span(coverage.travel_time, 60.0, " min")),
-        (
-            "features",
-            counts(&coverage.features.iter().map(|(&what, &count)| (count, what)).collect_vec()),
-        ),
-        ("ties", counts(&[(coverage.with_ties, "with equal rides")])),
-        ("demands", span(coverage.demand, 1.0, " pax/h")),
-        ("loads", span(coverage.load, 100.0, "% of saturation")),
-        ("aimed at", counts(&aims)),
-    ];
-    let row = |(what, range): (&str, Option<String>)| {
-        Some(vec![what.to_owned(), range.filter(|range| !range.is_empty())?])
-    };
-    Table::new(2, ["covered", ""], rows.into_iter().filter_map(row))
 }
 
 pub fn blocks(refutation: &Refutation) -> Vec<Block> {

@@ -100,6 +100,11 @@ impl Checker<'_> {
         standard.admits(gain + difference).map_err(Refusal::Inexact)?;
         let costs: Vec<Slope> = residuals.iter().map(|one| one.cost).collect();
         let pricing = self.pricing(&point, &costs, 0, None);
-        Ok(Certificate { pricing, ..Certificate::new(Status::Optimal, candidate.clone()) })
+        let accuracy = self.accuracy(&point, &standard);
+        Ok(Certificate {
+            pricing,
+            accuracy,
+            ..Certificate::new(Status::Optimal, candidate.clone())
+        })
     }
 }

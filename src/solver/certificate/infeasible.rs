@@ -12,10 +12,8 @@ use super::feasibility::tolerance;
 use super::tolerances::TOLERANCES;
 use super::{Candidate, Certificate, Checker, Evaluated};
 use crate::program::{Bounds, ConeProgram, Estimate, LEAST_MAGNITUDE, Owner, Slope};
+use crate::solver::boxes::halves;
 use crate::solver::outcome::{Culprit, Status};
-
-/// Operations that the bisection may spend on ranges: about a tenth of a second.
-const BISECTION_WORK: usize = 2_000_000;
 
 /// An inequality: `value` plus the slopes times a move from the point is at least zero.
 struct Cut {
@@ -182,13 +180,15 @@ impl Checker<'_> {
     }
 
     /// By bisection, until some row's range misses its limits in every part of the box (Moore, 1966).
-    pub fn infeasible_by_ranges(&self, candidate: &Candidate) -> Option<Certificate> {
+    ///
+    /// It gives up after so much `work`, in operations on ranges.
+    pub fn infeasible_by_ranges(&self, candidate: &Candidate, work: usize) -> Option<Certificate> {
         let (point, rows) = (self.evaluate(candidate, None), &self.program.rows);
         self.violates_a_row(&point).then_some(())?;
         let variables = self.program.variables_in(&self.program.outputs()[1..]);
         let (mut boxes, mut used) = (VecDeque::from([self.bounds.variables.clone()]), Vec::new());
-        for _ in 0..=BISECTION_WORK / (self.program.graph.size() + point.x.len()) {
-            let Some(mut part) = boxes.pop_front() else { break };
+        for _ in 0..=work / (self.program.graph.size() + point.x.len()) {
+            let Some(part) = boxes.pop_front() else { break };
             let ranges = self.program.output_ranges(&part);
             let misses = |&r: &usize| {
                 let (range, limits, value) = (ranges[r + 1], rows[r].bounds, point.outputs[r + 1]);
@@ -199,18 +199,8 @@ impl Checker<'_> {
                 used.extend((!used.contains(&r)).then_some(r));
                 continue;
             }
-            // Far from the point, a range is split at twice its distance, and so counts as narrow.
-            let span = |j: usize| part[j].from(point.x[j]).divided_by(point.scale(j));
-            let width = |&j: &usize| {
-                ordered_float::OrderedFloat(span(j).upper.atan() - span(j).lower.atan())
-            };
-            let j =
-                variables.iter().copied().max_by_key(width).filter(|_| !self.limits.expired())?;
-            let middle = span(j).lower.atan().midpoint(span(j).upper.atan()).tan();
-            let (middle, mut other) =
-                (part[j].clamp(point.x[j] + middle * point.scale(j)), part.clone());
-            (part[j].upper, other[j].lower) = (middle, middle);
-            boxes.extend([part, other]);
+            let gauge = |j: usize| (point.x[j], point.scale(j));
+            boxes.extend(halves(part, &variables, &gauge).filter(|_| !self.limits.expired())?);
         }
         boxes.is_empty().then(|| self.proved(&point, Vec::new(), &used))
     }

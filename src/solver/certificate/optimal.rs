@@ -105,11 +105,14 @@ impl Checker<'_> {
             .sources
             .iter()
             .for_each(|source| certified.duals[source.row] = candidate.duals[source.row]);
-        Ok(Certificate {
-            pricing,
-            accuracy: standard.gap,
-            ..Certificate::new(Status::Optimal, certified)
-        })
+        let accuracy = self.accuracy(&point, &standard);
+        Ok(Certificate { pricing, accuracy, ..Certificate::new(Status::Optimal, certified) })
+    }
+
+    /// The gap that was allowed, and the rounding of the objective as it was stated.
+    pub(super) fn accuracy(&self, point: &Evaluated, standard: &Standard) -> f64 {
+        let stated = point.outputs[point.outputs.len() - self.program.stated.len()];
+        standard.gap + TOLERANCES.resolution * stated.magnitude
     }
 
     /// How many of the families' columns are at zero, and the one with the least reduced cost.

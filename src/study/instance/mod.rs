@@ -108,7 +108,11 @@ impl Instance for Plain<'_> {
     fn give(&self, formulation: &Formulation) -> Result<Formulation> {
         let mut given = formulation.clone();
         for entries in self.0.chunk_by(|a, b| a.name == b.name) {
-            if formulation.script().takes(&entries[0].name).is_some() {
+            let (script, Entry { name, is_chosen, .. }) = (formulation.script(), &entries[0]);
+            // A value that is one model's own is only for those that lack it.
+            if script.takes(name).is_some()
+                && (*is_chosen || script.open_names().any(|open| open == name))
+            {
                 let keyed = |entry: &Entry| (Data::List(entry.index.clone()), entry.value.clone());
                 let data = match entries[0].index.is_empty() {
                     true => entries[0].value.clone(),

@@ -57,6 +57,8 @@ pub enum Finding<Evidence> {
 pub struct Support {
     /// Whether every optimum was proved global.
     pub is_global: bool,
+    /// Whether a formulation was infeasible or unbounded.
+    pub lacks_optimum: bool,
     /// For a bound, its distance from the optimum, as a share of the larger of the two.
     pub gap: Option<f64>,
 }

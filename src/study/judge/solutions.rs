@@ -75,8 +75,11 @@ fn one_way(from: &Solves, to: &Solves, names: &[String], care: Care) -> Result<F
         (None, _) => return Ok(Finding::Undecided(from.trouble())),
         (_, None) => return Ok(Finding::Undecided(to.trouble())),
     };
-    let holds =
-        Finding::Holds(Support { is_global: source.is_global() && best.is_global(), gap: None });
+    let holds = Finding::Holds(Support {
+        is_global: source.is_global() && best.is_global(),
+        lacks_optimum: source.run.claimed != Status::Optimal,
+        gap: None,
+    });
     let (own, other) = (quoted(from.name()), quoted(to.name()));
     let fails = |reason: String, (is_proved, is_confirmed): (bool, bool)| match care
         == Care::FirstSight

@@ -7,7 +7,7 @@ use super::Claim;
 use super::start::{CLOSE_STARTS, Point, Start, WIDE_STARTS, pin};
 use crate::error::Result;
 use crate::language::{Bindings, Model};
-use crate::solver::Doubt;
+use crate::solver::{Doubt, promising_starts};
 use crate::study::instance::{Instance, Transit};
 use crate::study::route::EQUILIBRIUM_GAP;
 use crate::study::{Algorithm, Formulation, Options, Run, Status};
@@ -19,6 +19,8 @@ pub const FEW_STARTS: usize = 4;
 pub const MANY_STARTS: usize = CLOSE_STARTS + WIDE_STARTS;
 /// The same for a plain model, of whose shape nothing is known.
 const PLAIN_STARTS: usize = CLOSE_STARTS + 3 * WIDE_STARTS;
+/// The search for promising points takes about as long as this much of the solves' work.
+const SCOUTING_WORK: usize = 200;
 /// Objectives are equal if they differ by this share of what the tolerance allows.
 const TIE: f64 = 1e-3;
 /// Flows carry the demand within this share of it.
@@ -46,6 +48,8 @@ pub struct Solves<'a> {
     pub scale: f64,
     /// How many of the other starts have been used.
     pub others: usize,
+    /// The promising points, once they have been sought.
+    scouted: Option<Vec<Vec<f64>>>,
     work: Cell<usize>,
 }
 
@@ -95,6 +99,7 @@ impl<'a> Solves<'a> {
             attempts: Vec::new(),
             target: Point::default(),
             held: None,
+            scouted: None,
             scale: f64::INFINITY,
             others: 0,
             work: Cell::new(0),
@@ -110,6 +115,7 @@ impl<'a> Solves<'a> {
             attempts: Vec::new(),
             target: target.clone(),
             held: Some(slack),
+            scouted: None,
             others: 0,
             work: Cell::new(0),
             ..*self
@@ -139,18 +145,30 @@ impl<'a> Solves<'a> {
         &self.attempts[0]
     }
 
+    fn bindings(&self, flows: &[f64], start: Start) -> Result<Bindings> {
+        let (overrides, draws_the_rest) = (self.options.parameters.clone(), self.options.draws);
+        Ok(Bindings {
+            overrides,
+            draws_the_rest,
+            ..self.instance.bindings(flows, start.is_informed())?
+        })
+    }
+
     fn solve(&self, start: Start, moves_all: bool, options: &Options) -> Result<Attempt> {
         let (began, transit) = (Instant::now(), self.instance.transit());
         let flows = transit.map_or(Vec::new(), |transit| start.flows(transit, &self.target));
-        let bindings = Bindings {
-            overrides: options.parameters.clone(),
-            draws_the_rest: options.draws,
-            ..self.instance.bindings(&flows, start.is_informed())?
-        };
+        let bindings = self.bindings(&flows, start)?;
         let adjust = |model: &mut Model| {
             if start != Start::Own {
                 let flows = Point::of_flows(transit.map_or(&[], Transit::flows), &flows);
                 start.place(model, (&flows, &self.target), moves_all);
+            }
+            if let (Start::Scouted(number), Some(points)) = (start, &self.scouted) {
+                let own = model.variables.last().map_or(0, |last| last.positions().end);
+                model.program.variables[..own]
+                    .iter_mut()
+                    .zip(&points[number])
+                    .for_each(|(variable, &x)| variable.start = Some(x));
             }
             if let Some(slack) = self.held.or((start == Start::Pinned).then_some(0.0)) {
                 pin(model, &self.target, slack);
@@ -245,7 +263,27 @@ impl<'a> Solves<'a> {
     /// Tries one more start in search of a better optimum. False if there are no more, or none could help.
     pub fn explore(&mut self) -> bool {
         let most = if self.instance.transit().is_some() { MANY_STARTS } else { PLAIN_STARTS };
-        !self.best().is_some_and(Attempt::is_global) && self.try_another(most)
+        !self.best().is_some_and(Attempt::is_global) && (self.try_another(most) || self.scout())
+    }
+
+    /// For a plain model, solves once from each point where its ranges leave room for a better optimum.
+    fn scout(&mut self) -> bool {
+        let is_due =
+            self.instance.transit().is_none() && self.scouted.is_none() && !self.is_out_of_time();
+        let Some(best) = self.best().filter(|_| is_due) else { return false };
+        let to_beat =
+            best.score() - self.options.tolerance * best.score().abs() - best.run.accuracy;
+        let model = self
+            .bindings(&[], Start::Own)
+            .and_then(|bindings| self.formulation.script().build(&bindings));
+        let Some(mut model) = model.ok().filter(|model| model.families.is_empty()) else {
+            return false;
+        };
+        self.held.inspect(|&slack| pin(&mut model, &self.target, slack));
+        let count = self.scouted.insert(promising_starts(&model.program, to_beat)).len();
+        self.spend(SCOUTING_WORK);
+        (0..count).for_each(|number| self.try_start(Start::Scouted(number)));
+        true
     }
 
     /// Whether an attempt can be taken for the formulation's global optimum.

@@ -36,6 +36,8 @@ pub enum Start {
     /// An interior-point method ends at the centre of a set of equal optima, whatever its start,
     /// and the centre may happen to be right. The price drives it to an edge instead.
     Tilted(f64),
+    /// One of the points that interval arithmetic finds promising.
+    Scouted(usize),
     /// Beside the target: the known answer, or another formulation's optimum.
     Near,
     /// Held at the target, to find what the formulation's objective makes of it.
@@ -134,7 +136,7 @@ impl Start {
         let aimed =
             |(flow, &first): (&Flow, &f64)| target.get(flow.name, &flow.label).unwrap_or(first);
         let (aim, kept) = match self {
-            Self::Own => return first,
+            Self::Own | Self::Scouted(_) => return first,
             Self::Other(number) => (instance.lopsided(number), KEPT_IN_OTHER),
             Self::Tilted(_) => (instance.lopsided(0), KEPT_IN_OTHER),
             Self::Near | Self::Pinned => {

@@ -211,7 +211,8 @@ impl<'a> Trial<'a> {
 
     /// Whether the formulation is right here, wrong, or cannot be judged.
     pub fn finding(&mut self, care: Care) -> Finding<Route> {
-        let holds = Finding::Holds(Support { is_global: self.first().is_global(), gap: None });
+        let holds =
+            Finding::Holds(Support { is_global: self.first().is_global(), ..Support::default() });
         if self.two_starts().agrees == Some(true) {
             return holds;
         } else if care == Care::FirstSight {

@@ -102,8 +102,10 @@ impl Side<'_, '_> {
         }
     }
 
-    fn words(&self, value: Value) -> String {
+    /// Beside the social cost, a formulation needs no name.
+    fn words(&self, value: Value, other: &Self) -> String {
         match self {
+            Self::Solved(_) if matches!(other, Self::Known(_)) => format!("it {}", value.words()),
             Self::Known(_) => format!("the optimal social cost is {}", significant(value.value, 9)),
             Self::Solved(solves) => format!("{} {}", quoted(solves.name()), value.words()),
         }
@@ -139,18 +141,22 @@ pub fn settle(mut sides: [Side; 2], options: &Options, care: Care) -> Finding<Fa
         let holds = |gap: f64| {
             Finding::Holds(Support {
                 is_global: first.is_global && second.is_global,
+                lacks_optimum: first.value.is_infinite() || second.value.is_infinite(),
                 gap: is_bound.then_some(gap),
             })
         };
-        let reason = format!("{}, but {}", sides[0].words(first), sides[1].words(second));
+        let reason = format!(
+            "{}, but {}",
+            sides[0].words(first, &sides[1]),
+            sides[1].words(second, &sides[0])
+        );
         let order = match first.beside(second, options.tolerance) {
             Relation::Equal => return holds(0.0),
             _ if !is_bound && first.status == second.status && first.value.is_infinite() => {
                 return holds(0.0);
             }
-            Relation::Close(order) | Relation::Apart(order)
-                if is_bound && order == second.better() =>
-            {
+            Relation::Close(order) if is_bound && order == second.better() => return holds(0.0),
+            Relation::Apart(order) if is_bound && order == second.better() => {
                 // The share tends to 1 as either value grows without end.
                 let gap =
                     relative(first.value - second.value, first.value.abs().max(second.value.abs()));
@@ -211,7 +217,7 @@ impl Valuation {
                 let best = solves.best().map(|best| (best.run.claimed, best.is_global()));
                 match best {
                     Some((Status::Optimal, is_global)) => {
-                        Finding::Holds(Support { is_global, gap: None })
+                        Finding::Holds(Support { is_global, ..Support::default() })
                     }
                     Some((status, _)) => Finding::Undecided(format!("it is {status}")),
                     None => Finding::Undecided(solves.trouble()),

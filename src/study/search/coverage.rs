@@ -4,7 +4,8 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::sample::Setting;
+use super::data::count;
+use super::sample::{Sample, Setting};
 use super::stop::{Aim, Model, Service, Sketch, hours};
 
 /// Ranges are the least and the most seen, and the rest are counts of scenarios.
@@ -25,6 +26,9 @@ pub struct Coverage {
     pub within_a_piece: usize,
     pub beside_a_threshold: usize,
     pub heavy_load: usize,
+    /// The members of each set that was drawn, or the value of each count.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub sizes: IndexMap<String, Option<[f64; 2]>>,
     /// For networks, how many had each feature.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub features: IndexMap<&'static str, usize>,
@@ -36,8 +40,11 @@ fn widen(range: &mut Option<[f64; 2]>, value: f64) {
 }
 
 impl Coverage {
-    pub(super) fn add(&mut self, setting: &Setting, aim: Option<Aim>) {
-        match setting {
+    pub(super) fn add(&mut self, sample: &Sample, aim: Option<Aim>) {
+        for entry in sample.data.iter().filter(|entry| entry.is_size) {
+            widen(self.sizes.entry(entry.name.clone()).or_default(), count(entry) as f64);
+        }
+        match &sample.setting {
             Setting::Stop(sketch) => self.add_stop(sketch, aim),
             Setting::Network(sketch) => {
                 self.add_lines(&sketch.lines.iter().map(|line| line.service).collect_vec());

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::dice::Dice;
-use crate::language::{Allowed, Data, Entry, Opening};
+use crate::language::{Allowed, BrokenCheck, Data, Entry, Opening};
 use crate::program::Bounds;
 use crate::text::significant;
 
@@ -15,6 +15,9 @@ const SMALLEST: f64 = 1e-4;
 const TRIES: usize = 100;
 /// A whole number that is lessened may lose any of this many subscripts, and otherwise only its last.
 const SWAPPED: f64 = 12.0;
+
+/// A set that is lessened is cut into at most this many parts, each of which may go.
+const PARTS: usize = 16;
 
 /// The values that an opening may take, once `--vary` has had its say.
 pub struct Range<'a> {
@@ -190,13 +193,16 @@ impl<'a> Drawing<'a> {
     }
 }
 
-/// The members of the sets that were chosen, and the whole numbers that stand for such counts.
-pub fn size(entries: &[Entry]) -> usize {
-    let count = |entry: &Entry| match &entry.value {
+/// A set's members, or a whole number that stands for such a count.
+pub fn count(entry: &Entry) -> usize {
+    match &entry.value {
         Data::List(members) => members.len(),
         Data::Number(number) => number.abs() as usize,
         _ => 0,
-    };
+    }
+}
+
+pub fn size(entries: &[Entry]) -> usize {
     entries.iter().filter(|entry| entry.is_size).map(count).fold(0, usize::saturating_add)
 }
 
@@ -210,12 +216,18 @@ pub fn smaller(entries: &[Entry]) -> Vec<Vec<Entry>> {
         };
         match &entry.value {
             Data::List(members) => {
-                let half = members.len() / 2;
-                let halves = [&members[..half], &members[half..]].map(<[Data]>::to_vec);
-                let rests = halves
-                    .into_iter()
-                    .chain(members.iter().cloned().combinations(members.len().saturating_sub(1)));
-                found.extend(rests.map(|rest| with(entries.to_vec(), Data::List(rest))));
+                // Runs of members go, the longest first.
+                let lengths = [2, 4, 8, PARTS].map(|parts| members.len().div_ceil(parts).max(1));
+                let runs = lengths.into_iter().chain([1]).dedup().flat_map(|length| {
+                    (0..members.len())
+                        .step_by(length)
+                        .take(PARTS)
+                        .map(move |first| first..first + length)
+                });
+                let rest = |run: std::ops::Range<usize>| {
+                    [&members[..run.start], members.get(run.end..).unwrap_or_default()].concat()
+                };
+                found.extend(runs.map(|run| with(entries.to_vec(), Data::List(rest(run)))));
             }
             &Data::Number(count) => {
                 let fewer = [1.0, (0.5 * count).trunc(), count - 1.0];
@@ -251,24 +263,57 @@ fn swapped(entries: &[Entry], one: f64, other: f64) -> Vec<Entry> {
     entries.iter().map(exchanged).collect()
 }
 
-/// Each with one number moved by the amount that a check misses by. A balance of sums is met in no other way.
+/// Changes that may make a check hold, which a balance of sums or a symmetry does in no other way.
 ///
-/// The numbers whose names stand in the check's `text` come first.
+/// A parameter that the check names is sorted, or one number is moved by the amount of the miss. The
+/// numbers that it names come first, and among them those with its subscripts.
 pub fn nudged<'a>(
     entries: &'a [Entry],
-    miss: f64,
-    text: &str,
+    check: &BrokenCheck,
 ) -> impl Iterator<Item = Vec<Entry>> + use<'a> {
-    let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').collect_vec();
-    let movable =
-        entries.iter().enumerate().rev().filter(|(_, entry)| entry.is_chosen && !entry.is_size);
-    let movable = movable.sorted_by_key(|(_, entry)| !words.contains(&entry.name.as_str()));
-    movable.cartesian_product([miss, -miss]).filter_map(|((position, entry), change)| {
-        let Data::Number(number) = entry.value else { return None };
+    let words = check
+        .error
+        .excerpt()
+        .split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+        .collect_vec();
+    let numbers =
+        entries.iter().enumerate().rev().filter_map(|(position, entry)| match entry.value {
+            Data::Number(number) if entry.is_chosen && !entry.is_size => Some((position, number)),
+            _ => None,
+        });
+    let is_named = |position: usize| words.contains(&entries[position].name.as_str());
+    let strangers = |position: usize| {
+        let (index, member) = (&entries[position].index, &check.miss.member);
+        index.iter().filter(|part| !member.contains(part)).count()
+            + member.iter().filter(|part| !index.contains(part)).count()
+    };
+    let with = move |changes: Vec<(usize, f64)>| {
+        let mut changed = entries.to_vec();
+        changes
+            .into_iter()
+            .for_each(|(position, number)| changed[position].value = Data::Number(number));
+        changed
+    };
+    let is_ordering = !check.miss.member.is_empty() && !check.miss.is_equation;
+    let named = numbers.clone().filter(|number| is_ordering && is_named(number.0)).collect_vec();
+    let sorted = named
+        .chunk_by(|a, b| entries[a.0].name == entries[b.0].name)
+        .cartesian_product([-1.0, 1.0])
+        .map(|(own, sign)| {
+            let values = own
+                .iter()
+                .map(|number| number.1)
+                .sorted_by(|a, b| (sign * a).total_cmp(&(sign * b)));
+            own.iter().map(|number| number.0).zip(values).collect_vec()
+        });
+    let (sorted, miss) = (sorted.collect_vec(), check.miss.amount);
+    let movable = numbers
+        .filter(|_| miss != 0.0)
+        .sorted_by_key(|number| (!is_named(number.0), strangers(number.0)));
+    let moved = movable.cartesian_product([miss, -miss]).map(|((position, number), change)| {
         let rounded =
             significant(number + change, 12).parse().ok().filter(|&rounded| rounded != number);
-        let mut moved = entries.to_vec();
-        moved[position].value = Data::Number(rounded.unwrap_or(number + change));
-        Some(moved)
-    })
+        vec![(position, rounded.unwrap_or(number + change))]
+    });
+    sorted.into_iter().chain(moved).map(with).filter(move |changed| changed != entries)
 }

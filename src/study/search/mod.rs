@@ -13,6 +13,8 @@ mod shrink;
 mod space;
 mod stop;
 
+use std::cell::Cell;
+
 pub use coverage::Coverage;
 pub use sample::Example;
 pub use space::{DEFAULT_LINES, MAX_LINES, Scope, Space};
@@ -24,7 +26,6 @@ use super::judge::{Care, Finding, Judged};
 use super::threads::Threads;
 use crate::error::{Error, Result};
 use sample::Sample;
-use space::Drawn;
 
 /// How many of the undecided cases are kept.
 const KEPT: usize = 5;
@@ -63,6 +64,8 @@ pub struct Tally {
     pub undecided: usize,
     /// How many held on optima that were proved global.
     pub global: usize,
+    /// How many held although a formulation was infeasible or unbounded.
+    pub without_optimum: usize,
     /// For a bound, its gap in each case that held.
     pub gaps: Vec<f64>,
     pub first_undecided: Vec<Undecided>,
@@ -99,6 +102,7 @@ impl Tally {
             Finding::Fails(evidence) => return Some(evidence),
             Finding::Holds(support) => {
                 self.global += usize::from(support.is_global);
+                self.without_optimum += usize::from(support.lacks_optimum);
                 self.gaps.extend(support.gap);
             }
             Finding::Undecided(reason) => {
@@ -121,10 +125,10 @@ impl Space<'_> {
     pub fn only_example(&self) -> Result<Option<Example>> {
         let is_fixed =
             self.options.vary.is_empty() && (self.kind == Kind::Plain || self.given.is_some());
-        let first = is_fixed.then(|| self.draw(0)).transpose()?;
+        let first = is_fixed.then(|| self.draw(0, &Cell::new(0))).transpose()?;
         first
-            .filter(|drawn| !self.has_others(&drawn.sample))
-            .map(|drawn| self.example(&drawn.sample))
+            .filter(|drawn| !self.has_others(&drawn.0))
+            .map(|drawn| self.example(&drawn.0))
             .transpose()
     }
 
@@ -139,32 +143,31 @@ impl Space<'_> {
         let (options, mut tally) = (self.options, Tally::default());
         let (mut first_error, mut errors, mut work): (Option<Error>, usize, usize) = (None, 0, 0);
         let try_case = |number: usize| {
-            let drawn =
-                self.draw(number).and_then(|drawn| Ok((self.example(&drawn.sample)?, drawn)));
+            let spent = Cell::new(0);
+            let drawn = self
+                .draw(number, &spent)
+                .and_then(|(sample, aim)| Ok((self.example(&sample)?, sample, aim)));
             let judged =
                 drawn.as_ref().map_err(Error::clone).and_then(|drawn| judge(&drawn.0, Care::Full));
             // A solve that Ctrl-C cut short is not a case that was tried.
-            (!options.is_interrupted()).then_some((drawn.ok(), judged))
+            (!options.is_interrupted()).then_some((drawn.ok(), judged, spent.get()))
         };
         let things = if self.kind == Kind::Plain { "cases" } else { "scenarios" };
         let threads = Threads::new(options.jobs)?;
         let halt = threads.in_order(0..cases.unwrap_or(CASES.1), try_case, |tried| {
-            let (drawn, judged) = tried.ok_or(Halt::Done)?;
+            let (drawn, judged, spent) = tried.ok_or(Halt::Done)?;
             let judged = judged.unwrap_or_else(|error| {
                 errors += 1;
                 let finding = Finding::Undecided(error.one_line());
                 first_error.get_or_insert(error);
                 Judged { finding, work: 0 }
             });
-            work =
-                work.saturating_add(judged.work + drawn.as_ref().map_or(0, |drawn| drawn.1.work));
-            if let (Finding::Holds(_), Some((_, Drawn { sample, aim, .. }))) =
-                (&judged.finding, &drawn)
-            {
-                tally.coverage.add(&sample.setting, *aim);
+            work = work.saturating_add(judged.work + spent);
+            if let (Finding::Holds(_), Some((_, sample, aim))) = (&judged.finding, &drawn) {
+                tally.coverage.add(sample, *aim);
             }
             let evidence = tally.add(judged.finding, drawn.as_ref().map(|drawn| &drawn.0));
-            if let Some((evidence, (example, Drawn { sample, .. }))) = evidence.zip(drawn) {
+            if let Some((evidence, (example, sample, _))) = evidence.zip(drawn) {
                 return Err(Halt::Failed(Box::new(Failure { sample, example, evidence })));
             }
             // As many as the work allows, if the rest take as much as these.

@@ -1,5 +1,7 @@
 //! A counter-example made small: first the fewest parts, then the roundest numbers.
 
+use std::cell::Cell;
+
 use itertools::Itertools;
 use rayon::prelude::*;
 
@@ -14,6 +16,8 @@ use crate::study::judge::{Care, Finding};
 /// Samples drawn in search of a smaller one, once no part can simply be left out: plain data, stops and networks.
 /// Large stops are slow, so their count is divided by their number of lines, or by two.
 const FRESH_CASES: [usize; 3] = [600, 1200, 400];
+/// The most work for one change, and for each of the two stages, in the units of a search.
+const WORK: (usize, usize) = (60_000, 150_000);
 /// Passes over the numbers. Rounding one can free another.
 const PASSES: usize = 2;
 /// Of more numbers of one kind than this, the rest are rounded only together.
@@ -25,9 +29,11 @@ pub fn shrink<E: Clone + Send + Sync>(
     judge: Judge<E>,
     first: Failure<E>,
 ) -> Failure<E> {
-    let shrinker = |care| Shrinker { space, judge, care, best: first.clone() };
+    let shrinker = |care| Shrinker { space, judge, care, best: first.clone(), work: 0 };
     let careful = shrinker(Care::Full);
-    careful.failure(&shrinker(Care::FirstSight).shrink().sample).unwrap_or_else(|| careful.shrink())
+    careful
+        .failure(&shrinker(Care::FirstSight).shrink().sample, &Cell::new(0))
+        .unwrap_or_else(|| careful.shrink())
 }
 
 struct Shrinker<'a, E> {
@@ -35,11 +41,13 @@ struct Shrinker<'a, E> {
     judge: Judge<'a, E>,
     care: Care,
     best: Failure<E>,
+    work: usize,
 }
 
 impl<E: Clone + Send + Sync> Shrinker<'_, E> {
     fn shrink(mut self) -> Failure<E> {
         while self.leave_out_a_part() || self.draw_smaller() {}
+        self.work = 0;
         for _ in 0..PASSES {
             let before = self.sample();
             self.simplify_models();
@@ -64,28 +72,44 @@ impl<E: Clone + Send + Sync> Shrinker<'_, E> {
         self.best.sample.clone()
     }
 
-    fn failure(&self, sample: &Sample) -> Option<Failure<E>> {
+    fn failure(&self, sample: &Sample, work: &Cell<usize>) -> Option<Failure<E>> {
         let example =
             self.space.example(sample).ok().filter(|_| !self.space.options.is_interrupted())?;
-        let Finding::Fails(evidence) = (self.judge)(&example, self.care).ok()?.finding else {
-            return None;
-        };
+        let judged = (self.judge)(&example, self.care).ok()?;
+        work.set(work.get() + judged.work);
+        let Finding::Fails(evidence) = judged.finding else { return None };
         Some(Failure { sample: sample.clone(), example, evidence })
     }
 
-    /// Takes the first of the candidates that makes a sample and fails, if any does.
+    /// Takes the first of the candidates that makes a sample and fails, if any does before the work runs out.
     fn adopt<T: Sync>(
         &mut self,
         candidates: &[T],
-        make: impl Fn(&T) -> Option<Sample> + Sync,
+        make: impl Fn(&T, &Cell<usize>) -> Option<Sample> + Sync,
     ) -> bool {
-        let failure = |candidate: &T| {
-            self.failure(&make(candidate).filter(|sample| *sample != self.best.sample)?)
-        };
-        // A few at a time, so that little work is spent past the first that fails.
-        let mut rounds = candidates.chunks(2 * rayon::current_num_threads());
-        let found = rounds.find_map(|round| round.par_iter().find_map_first(failure));
-        found.map(|found| self.best = found).is_some()
+        let limit = self.work + WORK.0.min(WORK.1.saturating_sub(self.work));
+        // A few at a time, and counted in order, so that the threads make no difference.
+        for round in candidates.chunks(rayon::current_num_threads()) {
+            let try_one = |candidate: &T| {
+                let work = Cell::new(0);
+                let sample = (self.work < limit).then(|| make(candidate, &work)).flatten();
+                let failure = sample
+                    .filter(|sample| *sample != self.best.sample)
+                    .and_then(|sample| self.failure(&sample, &work));
+                (failure, work.get())
+            };
+            for (failure, work) in round.par_iter().map(try_one).collect::<Vec<_>>() {
+                if self.work >= limit {
+                    return false;
+                }
+                self.work += work;
+                if let Some(failure) = failure {
+                    self.best = failure;
+                    return true;
+                }
+            }
+        }
+        false
     }
 
     /// A change counts only if it survives the ranges and checks. At a stop, the demand may move with the lines.
@@ -106,55 +130,43 @@ impl<E: Clone + Send + Sync> Shrinker<'_, E> {
         let candidates = changed.into_iter().flat_map(alike).collect_vec();
         let before = self.sample().data;
         let survives = |sample: &Sample, fitted: &Sample| {
-            sample.data.iter().all(|entry| before.contains(entry) || fitted.data.contains(entry))
+            let mut changed = sample.data.iter().zip(&before).filter(|(now, before)| now != before);
+            changed.all(|(entry, _)| fitted.data.contains(entry))
         };
-        self.adopt(&candidates, |sample| {
-            space.fitted(sample).filter(|fitted| survives(sample, fitted))
+        self.adopt(&candidates, |sample, work| {
+            space.fitted(sample, work).filter(|fitted| survives(sample, fitted))
         })
     }
 
     fn leave_out_a_part(&mut self) -> bool {
         let (space, size) = (self.space, self.best.sample.size());
         let candidates = self.best.sample.smaller(space.regime);
-        self.adopt(&candidates, |sample| space.fitted(sample).filter(|fitted| fitted.size() < size))
+        self.adopt(&candidates, |sample, work| {
+            space.fitted(sample, work).filter(|fitted| fitted.size() < size)
+        })
     }
 
     /// A mistake may show on a smaller sample only if that is quite unlike this one.
     fn draw_smaller(&mut self) -> bool {
         let (mut space, size) = (*self.space, self.best.sample.size());
         let ([lines, stops, ..], members) = size;
-        let cases = FRESH_CASES[space.kind as usize];
-        let cases = match space.kind {
-            _ if space.given.is_some() => 0,
-            Kind::Plain => {
-                if members > 1 {
-                    cases
-                } else {
-                    0
-                }
+        let cases = FRESH_CASES[space.kind as usize]
+            / if space.kind == Kind::Stop { lines.max(3) - 1 } else { 1 };
+        match space.kind {
+            Kind::Plain if members > 1 => {}
+            Kind::Stop if lines > 1 => space.max_lines = lines - 1,
+            Kind::Network if lines > 0 => {
+                (space.max_lines, space.max_stops) = (lines, stops.max(3))
             }
-            Kind::Stop => {
-                space.max_lines = lines - 1;
-                if lines > 1 { cases / space.max_lines.max(2) } else { 0 }
-            }
-            Kind::Network => {
-                (space.max_lines, space.max_stops) = (lines, stops.max(3));
-                cases
-            }
-        };
-        let draw = |&number: &usize| {
+            _ => return false,
+        }
+        let draw = |&number: &usize, work: &Cell<usize>| {
             let max_size =
                 if space.kind == Kind::Plain { 1 + number % (members - 1) } else { space.max_size };
+            let (sample, _) = space.with_max_size(max_size).draw(number, work).ok()?;
             // On a network, only fewer lines or stops are worth a new start.
-            let is_smaller = |sample: &Sample| {
-                sample.size().0[..2] < size.0[..2] || sample.size().1 < members && lines == 0
-            };
-            space
-                .with_max_size(max_size)
-                .draw(number)
-                .ok()
-                .map(|drawn| drawn.sample)
-                .filter(is_smaller)
+            (sample.size().0[..2] < size.0[..2] || sample.size().1 < members && lines == 0)
+                .then_some(sample)
         };
         self.adopt(&(0..cases).collect_vec(), draw)
     }

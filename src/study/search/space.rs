@@ -18,10 +18,12 @@ use crate::study::{Formulation, Options};
 use crate::text::{quoted, suggest};
 use crate::transit::characterisation::Regime;
 
-/// Draws of one sample, until its checks hold.
-const DRAWS: usize = 60;
-/// Changes of one number that are tried, to make a sample's checks hold.
-const NUDGES: usize = 40;
+/// A sample is drawn until its checks hold: at most so often, and for so much work.
+const DRAWS: (usize, usize) = (100, 4000);
+/// Its sizes are drawn anew after so many of those draws, or so much of that work.
+const PATIENCE: (usize, usize) = (10, 1500);
+/// So many changes are tried on each draw, and so many more for each of its first entries.
+const NUDGES: (usize, usize) = (30, 2);
 /// Giving the models their data and testing their checks takes about this much of a search's work.
 const FILLING_WORK: usize = 8;
 /// A drawn network has up to so many stops, and lines unless more than the default are asked for.
@@ -50,13 +52,6 @@ pub struct Space<'a> {
     pub max_size: usize,
     /// Whether the formulations need more than a scenario gives.
     has_openings: bool,
-}
-
-pub struct Drawn {
-    pub sample: Sample,
-    /// Where a stop's demand was aimed.
-    pub aim: Option<Aim>,
-    pub work: usize,
 }
 
 /// What a caller chooses of a space.
@@ -112,6 +107,15 @@ impl<'a> Space<'a> {
                 .collect_vec())
         })?;
         space.check_varied(&offered)?;
+        for (formulation, (name, _)) in formulations.iter().cartesian_product(&options.parameters) {
+            if formulation.script().changes(name) {
+                options.warn(&format!(
+                    "the value that is set for {} also replaces what `let` gives it in {}",
+                    quoted(name),
+                    quoted(formulation.name())
+                ));
+            }
+        }
         let mut open =
             formulations.iter().flat_map(|formulation| formulation.script().open_names());
         space.has_openings = !options.vary.is_empty() || open.any(|name| !offered.contains(&name));
@@ -213,30 +217,41 @@ impl<'a> Space<'a> {
             || sample.data.iter().any(|entry| entry.is_chosen)
     }
 
-    /// The sample of this number, which depends on nothing else but the space.
-    pub fn draw(&self, number: usize) -> Result<Drawn> {
-        let work = Cell::new(0);
-        let mut dice = Dice::new([self.seed, self.max_lines as u64, number as u64]);
+    /// The sample of this number, which depends on nothing else but the space. `work` starts from zero.
+    pub fn draw(&self, number: usize, work: &Cell<usize>) -> Result<(Sample, Option<Aim>)> {
+        let key = [self.seed, self.max_lines as u64, number as u64];
+        let mut dice = Dice::new(key);
         let mut attempt = |attempt: usize| {
             let (setting, aim) = self.draw_setting(&mut dice, number);
-            let (mut drawing, mut refusal) =
-                (Drawing::new(&mut dice, self.max_size, attempt % 2 == 1), None);
-            let sample = self.completed(setting, &work, &mut |opening: &Opening| {
-                let range = Some(Range::new(opening, self.varied(opening.name)))
-                    .filter(Range::is_closed)?;
-                let value = drawing.value(&range, opening.is_size);
+            // Sizes stay for some attempts, or only the small cases would ever pass a hard check.
+            let turn = attempt / PATIENCE.0 + work.get() / PATIENCE.1;
+            let mut size_dice = Dice::new([key[0], !(turn as u64), key[2]]);
+            let mut sizes = Drawing::new(&mut size_dice, self.max_size, turn % 2 == 1);
+            let (mut values, mut refusal) = (Drawing::new(&mut dice, self.max_size, false), None);
+            let sample = self.completed(setting, work, &mut |opening: &Opening| {
+                let range = self.range(opening)?;
+                let value = if opening.is_size {
+                    sizes.value(&range, true)
+                } else {
+                    values.value(&range, false)
+                };
                 refusal =
                     refusal.take().or_else(|| value.is_none().then(|| opening.name.to_owned()));
                 value
             });
-            let Some(name) = refusal else {
-                return Ok(Drawn { sample: sample?, aim, work: work.get() });
-            };
+            let Some(name) = refusal else { return Ok((sample?, aim)) };
             let cause =
                 format!("no value of {} passes its checks and lies in its range", quoted(&name));
             Err(Error::new(cause, "compare its declarations with each other, and with `--vary`"))
         };
-        (1..DRAWS).fold(attempt(0), |drawn, number| drawn.or_else(|_| attempt(number)))
+        let first = attempt(0);
+        let others = (1..DRAWS.0).take_while(|_| work.get() < DRAWS.1);
+        others.fold(first, |drawn, number| drawn.or_else(|_| attempt(number)))
+    }
+
+    /// `None` if it does not have two ends.
+    fn range<'o>(&self, opening: &'o Opening) -> Option<Range<'o>> {
+        Some(Range::new(opening, self.varied(opening.name))).filter(Range::is_closed)
     }
 
     fn draw_setting(&self, dice: &mut Dice, number: usize) -> (Setting, Option<Aim>) {
@@ -267,7 +282,7 @@ impl<'a> Space<'a> {
     }
 
     /// A changed sample with its data brought back within their ranges and checks. `None` if it has left the space.
-    pub fn fitted(&self, sample: &Sample) -> Option<Sample> {
+    pub fn fitted(&self, sample: &Sample, work: &Cell<usize>) -> Option<Sample> {
         let is_within = |name: &str, value: f64| {
             self.varied(name).is_none_or(|range| range.violation(value) == 0.0)
         };
@@ -279,19 +294,25 @@ impl<'a> Space<'a> {
             _ => true,
         };
         is_inside.then(|| {
-            self.completed(sample.setting.clone(), &Cell::new(0), &mut |opening| {
-                self.kept(&sample.data, opening)
-            })
-            .ok()
+            self.completed(sample.setting.clone(), work, &mut self.keeping(&sample.data)).ok()
         })?
     }
 
-    fn kept(&self, data: &[Entry], opening: &Opening) -> Option<language::Data> {
-        let range =
-            Some(Range::new(opening, self.varied(opening.name))).filter(Range::is_closed)?;
-        let earlier =
-            data.iter().find(|entry| entry.name == opening.name && entry.index == opening.index);
-        range.kept(earlier.map(|entry| &entry.value))
+    /// Gives each opening what it had in these data, as far as it still may.
+    fn keeping<'k>(
+        &'k self,
+        data: &'k [Entry],
+    ) -> impl FnMut(&Opening) -> Option<language::Data> + Send + 'k {
+        // Openings come in the order of the data, so each search goes on from the last.
+        let mut next = 0;
+        move |opening| {
+            let is_own = |&position: &usize| {
+                data[position].name == opening.name && data[position].index == opening.index
+            };
+            let found = (next..data.len()).chain(0..next).find(is_own);
+            next = found.map_or(next, |position| position + 1);
+            self.range(opening)?.kept(found.map(|position| &data[position].value))
+        }
     }
 
     /// The setting with the data that `choose` gives, and then changed until the checks hold.
@@ -316,19 +337,20 @@ impl<'a> Space<'a> {
                 Ok((data, full.iter().find_map(|one| one.script().broken_check(&bindings))))
             };
             let (mut data, mut broken) = fill(choose)?;
-            let mut budget = 0..NUDGES;
-            while let Some(BrokenCheck { error, miss }) = broken {
+            let mut budget = 0..NUDGES.0 + NUDGES.1 * data.len().min(NUDGES.0);
+            while let Some(check) = broken {
                 let is_nearer = |(_, next): &(_, Option<BrokenCheck>)| {
                     next.as_ref().is_none_or(|next| {
-                        next.miss != 0.0 && (next.error != error || next.miss.abs() < miss.abs())
+                        next.error != check.error
+                            || next.miss.amount != 0.0
+                                && next.miss.amount.abs() < check.miss.amount.abs()
                     })
                 };
-                let changes = nudged(&data, miss, error.excerpt())
-                    .take_while(|_| miss != 0.0 && budget.next().is_some());
+                let changes = nudged(&data, &check).take_while(|_| budget.next().is_some());
                 let nearer = changes
-                    .filter_map(|moved| fill(&mut |opening| self.kept(&moved, opening)).ok())
+                    .filter_map(|moved| fill(&mut self.keeping(&moved)).ok())
                     .find(is_nearer);
-                (data, broken) = nearer.ok_or(error)?;
+                (data, broken) = nearer.ok_or(check.error)?;
             }
             Ok(data)
         })?;

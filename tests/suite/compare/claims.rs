@@ -98,6 +98,32 @@ fn a_local_optimum_or_a_stall_refutes_nothing() {
     let result = compare(&sandbox, [&wells("x", 1.0), &wells("y", -1.0)], "--cases 100", 0);
     assert_eq!(result["proved_global"], 0);
 
+    // Starts at random miss a narrow well, a distant one, and a fall that begins far out.
+    let needle =
+        |x: &str, own: &str| format!("minimize z: -exp(-({x})^2 / 25) - 2 * exp(-25 * ({own})^2);");
+    for (first, second) in [
+        (
+            format!("var x >= 0, <= 100; {}", needle("x", "x - a")),
+            format!("var y >= -a, <= 100 - a; {}", needle("y + a", "y")),
+        ),
+        (
+            "var x; minimize z: min(x^2 + 1, (x - 50 * a)^2);".into(),
+            "var y; minimize z: y^2;".into(),
+        ),
+        (
+            "var x; minimize z: x^2 - 1e-4 * a * x^3;".into(),
+            "var y >= 0; minimize z: -a * y;".into(),
+        ),
+    ] {
+        let [first, second] = [first, second].map(|model| format!("param a >= 1, <= 20; {model}"));
+        sandbox.write("a.mod", first);
+        sandbox.write("b.mod", second);
+        assert_eq!(
+            sandbox.run("compare a.mod b.mod --cases 12 --format json").json()["refuted"],
+            false
+        );
+    }
+
     // Among many wells the deepest, of 0, is seldom found.
     let ripples = "param a >= -4, <= 4; var x {1..3} in [-5, 5]; minimize z: sum {i in 1..3} ((x[i] - a)^2 + 10 * sin(5 * (x[i] - a))^2);";
     let result = compare(&sandbox, [ripples, "var y >= 0; minimize z: y;"], "--cases 30", 0);
@@ -110,6 +136,18 @@ fn a_local_optimum_or_a_stall_refutes_nothing() {
         1,
     );
     assert_eq!((&result["refuted"], &result["undecided"]), (&json!(false), &json!(1)));
+}
+
+#[test]
+fn optima_of_zero_agree_whatever_their_rounding() {
+    let data = "set I; set J; param A {I, J} >= -5, <= 5; param b {I} >= -5, <= 5;";
+    let fit = format!(
+        "{data} var x {{J}}; minimize z: sum {{i in I}} abs(sum {{j in J}} A[i, j] * x[j] - b[i]);"
+    );
+    let dual = format!(
+        "{data} var y {{I}} in [-1, 1]; maximize z: sum {{i in I}} b[i] * y[i]; c {{j in J}}: sum {{i in I}} A[i, j] * y[i] = 0;"
+    );
+    assert!(number(&compare(&Sandbox::new(), [&fit, &dual], "--cases 100", 0)["undecided"]) <= 3.0);
 }
 
 #[test]

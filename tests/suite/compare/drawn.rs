@@ -67,6 +67,16 @@ fn draws_reach_ends_zeros_ties_and_magnitudes_and_shrink_to_round_numbers() {
 }
 
 #[test]
+fn a_hard_check_does_not_keep_the_large_cases_out() {
+    let symmetric = "set J; param Q {J, J} >= 0, <= 2; check {i in J, j in J}: Q[i, j] = Q[j, i];";
+    let rising =
+        "set J ordered; param t {J} >= 0, <= 10; check {j in J: j != first(J)}: t[prev(j)] < t[j];";
+    for declarations in [symmetric, rising] {
+        assert!(finds(declarations, "card(J) >= 5", "").is_some(), "{declarations}");
+    }
+}
+
+#[test]
 fn a_counter_example_fails_alone_whatever_gave_its_values() {
     let sandbox = Sandbox::new();
     sandbox.write("given.dat", "param: b own := 1 3 5  2 4 6;\nend;\n");
@@ -74,6 +84,8 @@ fn a_counter_example_fails_alone_whatever_gave_its_values() {
         ("param a := 1;", "param a := 1;", "--vary a=0..9"),
         ("param a default 1;", "param a; data; param a := 1; model;", "--vary a=0..9"),
         ("param a >= 0;", "param a <= 9;", ""),
+        ("param b >= 0, <= 4; param a; let a := 2 * b;", "param b; param a := 2 * b;", ""),
+        ("param a; data; param a := 3; let a := 3 * a; model;", "param a := 9;", ""),
         ("param a := 7;", "param a >= 0, <= 9;", ""),
         ("param a := 1;", "param a := 1; param own >= 0, <= 1;", "--set a=8"),
         (
@@ -129,7 +141,7 @@ fn a_scenario_holds_parameters_at_the_top_and_on_its_lines() {
     assert_mentions(&run.stderr, &["`faer`", "did you mean `fare`"]);
     for bad in [
         "parameters = 3",
-        "parameters = { fare = '1' }",
+        "parameters = { fare = '1 h' }",
         "parameters = { fare = [1, 2] }",
         "parameters = { fare = nan }",
     ] {
