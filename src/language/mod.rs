@@ -15,6 +15,7 @@ pub use model::{Bindings, Datum, Listing, Model, Table};
 pub use open::{Allowed, BrokenCheck, Chooser, Entry, Opening};
 pub use source::Source;
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
@@ -22,7 +23,16 @@ use crate::program::Tape;
 use source::{Diagnostic, Sources};
 
 /// Room for the deepest nesting that the parser and the builder allow, whatever the caller's stack.
-const STACK_BYTES: usize = 128 << 20;
+pub const STACK_BYTES: usize = 128 << 20;
+
+thread_local! {
+    static HAS_ROOM: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Says that this thread's own stack has [`STACK_BYTES`] to spare, which saves starting another for each model.
+pub fn note_room() {
+    HAS_ROOM.set(true);
+}
 
 /// A model and its data, parsed and with every name resolved.
 #[derive(Clone, Debug)]
@@ -172,6 +182,9 @@ pub fn formula(text: &str, variable: &str, constants: &[(&str, f64)]) -> Result<
 }
 
 fn with_room<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
+    if HAS_ROOM.get() {
+        return Ok(work());
+    }
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
         let thread = thread.map_err(|cause| {

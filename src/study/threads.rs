@@ -3,15 +3,24 @@
 use std::sync::{Mutex, mpsc};
 
 use crate::error::{Error, Result};
+use crate::language;
+
+/// What a thread needs besides the room to build a model.
+const OWN_STACK_BYTES: usize = 8 << 20;
 
 /// A pool that belongs to one job. A process that forks would lose the threads of a shared one.
 pub struct Threads(rayon::ThreadPool);
 
 impl Threads {
-    /// `None` for one on each core.
-    pub fn new(jobs: Option<usize>) -> Result<Self> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.unwrap_or(0)).build();
-        pool.map(Self).map_err(|cause| {
+    /// `jobs` is `None` for one on each core. Threads that build models get stacks with room for that.
+    pub fn new(jobs: Option<usize>, builds_models: bool) -> Result<Self> {
+        let mut builder = rayon::ThreadPoolBuilder::new().num_threads(jobs.unwrap_or(0));
+        if builds_models {
+            builder = builder
+                .stack_size(language::STACK_BYTES + OWN_STACK_BYTES)
+                .start_handler(|_| language::note_room());
+        }
+        builder.build().map(Self).map_err(|cause| {
             Error::new(format!("cannot start the threads: {cause}"), "ask for fewer `--jobs`")
         })
     }

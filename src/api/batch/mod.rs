@@ -155,18 +155,26 @@ impl Job {
         };
         let mut warned = HashSet::new();
         options.advance(Progress::new(done, end - first, "scenarios"));
-        Threads::new(options.jobs).map_err(Halt::Failed)?.in_order(parcels, solve, |solved| {
-            let (gathered, count, tally, warnings) = solved.ok_or(Halt::Stopped)?;
-            for warning in warnings {
-                if warned.len() <= MAX_WARNINGS && warned.insert(warning.clone()) {
-                    let is_last = warned.len() > MAX_WARNINGS;
-                    options.warn(if is_last { "further warnings are not shown" } else { &warning });
+        Threads::new(options.jobs, !self.layout.routes.is_empty()).map_err(Halt::Failed)?.in_order(
+            parcels,
+            solve,
+            |solved| {
+                let (gathered, count, tally, warnings) = solved.ok_or(Halt::Stopped)?;
+                for warning in warnings {
+                    if warned.len() <= MAX_WARNINGS && warned.insert(warning.clone()) {
+                        let is_last = warned.len() > MAX_WARNINGS;
+                        options.warn(if is_last {
+                            "further warnings are not shown"
+                        } else {
+                            &warning
+                        });
+                    }
                 }
-            }
-            done += count;
-            options.advance(Progress::new(done, end - first, "scenarios"));
-            take(gathered, count, tally)
-        })
+                done += count;
+                options.advance(Progress::new(done, end - first, "scenarios"));
+                take(gathered, count, tally)
+            },
+        )
     }
 }
 

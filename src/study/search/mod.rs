@@ -153,7 +153,7 @@ impl Space<'_> {
             (!options.is_interrupted()).then_some((drawn.ok(), judged, spent.get()))
         };
         let things = if self.kind == Kind::Plain { "cases" } else { "scenarios" };
-        let threads = Threads::new(options.jobs)?;
+        let threads = Threads::new(options.jobs, true)?;
         let halt = threads.in_order(0..cases.unwrap_or(CASES.1), try_case, |tried| {
             let (drawn, judged, spent) = tried.ok_or(Halt::Done)?;
             let judged = judged.unwrap_or_else(|error| {
