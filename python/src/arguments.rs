@@ -16,6 +16,12 @@ use crate::runner::Listeners;
 #[derive(FromPyObject)]
 pub struct Arguments<'py>(Bound<'py, PyDict>);
 
+#[derive(FromPyObject)]
+enum Values {
+    Text(String),
+    Range(f64, f64),
+}
+
 impl<'py> Arguments<'py> {
     /// `None` counts as absent.
     pub fn value(&self, name: &str) -> PyResult<Option<Bound<'py, PyAny>>> {
@@ -138,9 +144,15 @@ impl<'py> Arguments<'py> {
         ];
         options.claim = self.choice("claim", &claims)?;
         (options.on, options.starts) = (self.texts("on")?, self.count("starts")?);
-        let ranges = self.by_name("vary", "a dict from names to tuples (low, high)")?.into_iter();
-        options.vary =
-            ranges.map(|(name, (low, high))| (name, Variation::Range(low, high))).collect();
+        let variations = self
+            .by_name("vary", "a dict from names to lists, or to tuples (low, high)")?
+            .into_iter();
+        let converted = |(name, values)| match values {
+            Values::Text(text) => (name, Variation::Text(text)),
+            Values::Range(low, high) => (name, Variation::Range(low, high)),
+        };
+        (options.vary, options.points) =
+            (variations.map(converted).collect(), self.count("points")?);
         Ok(options)
     }
 

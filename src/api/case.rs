@@ -113,10 +113,7 @@ impl Case {
 
     /// The scenario's name.
     pub fn name(&self) -> &str {
-        match &self.subject {
-            Subject::Stop(case) => case.scenario.name(),
-            Subject::Network(case) => case.network.name(),
-        }
+        self.subject.name()
     }
 
     /// Whether it has many stops.

@@ -13,7 +13,7 @@ impl Formulation {
         let is_scenario =
             |path: &&PathBuf| path.extension().is_some_and(|kind| kind == "toml" || kind == "json");
         if let Some(scenario) = data.iter().find(is_scenario) {
-            let remedy = "to solve a formulation for a scenario, use `commonlines solve SCENARIO --formulation MODEL.mod`";
+            let remedy = "to solve a formulation for a scenario, use `commonlines solve SCENARIO --formulation MODEL.mod`, or `--scenario`";
             return Err(
                 Error::new("this is a scenario, not AMPL data", remedy).at(scenario.display())
             );

@@ -4,11 +4,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
+use itertools::Itertools;
 
 use super::{Exit, console};
 use crate::api::{Case, Render};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::study::{Algorithm, Claim, Options};
+use crate::text::quoted;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Format {
@@ -56,7 +58,7 @@ pub struct RangeArgs {
 
 #[derive(Args)]
 pub struct EngineArgs {
-    /// Give a scalar param another value; may be repeated
+    /// Give a param, or one entry of it, another value; may be repeated
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = setting)]
     settings: Vec<(String, f64)>,
     /// Stop each solve after this long, with the best point so far
@@ -160,8 +162,14 @@ pub fn tolerance(text: &str) -> Result<f64, String> {
 }
 
 impl EngineArgs {
-    pub fn options(&self) -> Options {
-        Options {
+    pub fn options(&self) -> Result<Options> {
+        if let Some(name) = self.settings.iter().map(|setting| &setting.0).duplicates().next() {
+            return Err(Error::new(
+                format!("`--set` gives {} twice", quoted(name)),
+                "keep one value",
+            ));
+        }
+        Ok(Options {
             parameters: self.settings.clone(),
             time_limit: self.time_limit,
             all_columns: self.all_columns,
@@ -172,7 +180,7 @@ impl EngineArgs {
                 Method::Barrier => Some(Algorithm::Barrier),
             },
             ..console::options()
-        }
+        })
     }
 }
 

@@ -8,7 +8,7 @@ use super::arguments::{ClaimArgs, EngineArgs, tolerance};
 use super::{Exit, console};
 use crate::api::{self, BatchFormat, BatchOutput, Source};
 use crate::error::Result;
-use crate::study::{Formulation, Options};
+use crate::study::{Formulation, Options, Variation};
 use crate::text::counted;
 
 /// Solve many scenarios into one table
@@ -40,6 +40,12 @@ pub struct Batch {
     /// The relative difference in social cost up to which routes agree
     #[arg(long, default_value = "1e-6", value_parser = tolerance, allow_negative_numbers = true)]
     tolerance: f64,
+    /// Solve at each of these values of a key, a line's key or a parameter; several make a grid
+    #[arg(long, value_name = "NAME=A,B,C|LO..HI", value_parser = variation)]
+    vary: Vec<(String, Variation)>,
+    /// How many evenly spaced values each LO..HI has [default: 11]
+    #[arg(long, value_name = "N", requires = "vary")]
+    points: Option<usize>,
     /// Finish an interrupted run
     #[arg(long, requires = "output")]
     resume: bool,
@@ -62,6 +68,12 @@ enum Format {
     Jsonl,
 }
 
+fn variation(text: &str) -> Result<(String, Variation), String> {
+    let (name, values) =
+        text.rsplit_once('=').ok_or("expected NAME=A,B,C or NAME=LO..HI, such as beta=0.5,1,2")?;
+    Ok((name.trim().into(), Variation::Text(values.into())))
+}
+
 fn shard(text: &str) -> Result<(u32, u32), String> {
     let parsed = text
         .split_once('/')
@@ -74,11 +86,13 @@ fn shard(text: &str) -> Result<(u32, u32), String> {
 impl Batch {
     pub fn execute(self) -> Result<Exit> {
         let began = Instant::now();
-        let options = self.claim.added_to(self.engine.options());
+        let options = self.claim.added_to(self.engine.options()?);
         let mut options = Options {
             formulations: Formulation::named(&self.formulations, &options)?,
             tolerance: self.tolerance,
             gap: self.gap,
+            vary: self.vary,
+            points: self.points,
             jobs: self.jobs.map(usize::from),
             ..options
         };

@@ -67,7 +67,7 @@ impl Compare {
         let options = Options {
             claim: Some(claim),
             on: self.on.clone(),
-            ..self.starts.added_to(self.search.options())
+            ..self.starts.added_to(self.search.options()?)
         };
         let (scenarios, data): (Vec<PathBuf>, Vec<PathBuf>) =
             self.data.iter().cloned().partition(|path| is_scenario(path));

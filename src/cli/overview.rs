@@ -35,7 +35,7 @@ impl OverviewArgs {
         let case = self.scenario.at_demand(self.network.read(&self.scenario.scenario)?)?;
         let inputs = || case.files().chain(self.formulations.iter().map(Path::new));
         file::check_not_input(output, inputs())?;
-        let options = self.network.added_to(self.solve.engine.options());
+        let options = self.network.added_to(self.solve.engine.options()?);
         let formulations = Formulation::named(&self.formulations, &options)?;
         let options = self.solve.watched(Options { formulations, ..options });
         let made = study(&case, (self.range.from, self.range.to), &options)?;

@@ -27,7 +27,7 @@ impl Refute {
         if let Some(path) = &self.search.output {
             Refutation::check_output(path, [Path::new(&self.formulation)])?;
         }
-        let options = self.claim.added_to(self.search.options());
+        let options = self.claim.added_to(self.search.options()?);
         let formulation = Formulation::named(&[self.formulation], &options)?.remove(0);
         console::catch_interrupt(options.interrupt.clone());
         let found = formulation.refute(&self.search.search(), &options)?;

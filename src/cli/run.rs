@@ -17,6 +17,9 @@ pub struct Run {
     /// Data files
     #[arg(value_name = "DATA.dat")]
     data: Vec<PathBuf>,
+    /// Solve it as a formulation of this stop or network
+    #[arg(long, value_name = "FILE")]
+    scenario: Option<PathBuf>,
     /// How to print the result
     #[arg(long, value_enum, default_value_t = Format::Table)]
     format: Format,
@@ -28,9 +31,14 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self) -> Result<Exit> {
-        let options = self.starts.added_to(self.solve.engine.options());
+        let options = self.starts.added_to(self.solve.engine.options()?);
         let model = Formulation::read(&self.model, &self.data, &options)?;
-        print(self.format, &model.run(&self.solve.watched(options))?)
+        let case = self.scenario.map(|path| crate::Case::read(path, &options)).transpose()?;
+        let options = self.solve.watched(options);
+        print(
+            self.format,
+            &case.map_or_else(|| model.run(&options), |case| case.solve_with(&model, &options))?,
+        )
     }
 }
 

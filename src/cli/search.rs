@@ -64,14 +64,14 @@ fn variation(text: &str) -> Result<(String, Variation), String> {
 }
 
 impl SearchArgs {
-    pub fn options(&self) -> Options {
+    pub fn options(&self) -> Result<Options> {
         let (vary, jobs) = (self.vary.clone(), self.jobs.map(usize::from));
-        console::with_bar(Options {
+        Ok(console::with_bar(Options {
             tolerance: self.tolerance,
             vary,
             jobs,
-            ..self.engine.options()
-        })
+            ..self.engine.options()?
+        }))
     }
 
     pub fn search(&self) -> Search {

@@ -55,7 +55,7 @@ impl Solve {
             ("skims", self.skims.is_some()),
         ])?;
         let case = self.scenario.at_demand(case)?;
-        let options = self.claim.added_to(self.starts.added_to(self.solve.engine.options()));
+        let options = self.claim.added_to(self.starts.added_to(self.solve.engine.options()?));
         let options = self.network.added_to(options);
         match Formulation::named(self.formulation.as_slice(), &options)?.pop() {
             Some(formulation) => self.formulation(&case, &formulation, options),

@@ -38,7 +38,7 @@ pub struct Verify {
 impl Verify {
     pub fn execute(self) -> Result<Exit> {
         let case = self.scenario.at_demand(self.network.read(&self.scenario.scenario)?)?;
-        let options = self.network.added_to(self.claim.added_to(self.solve.engine.options()));
+        let options = self.network.added_to(self.claim.added_to(self.solve.engine.options()?));
         let formulations = Formulation::named(&self.formulations, &options)?;
         let options =
             self.solve.watched(Options { formulations, tolerance: self.tolerance, ..options });

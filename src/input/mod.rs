@@ -13,6 +13,7 @@ mod cell;
 mod file;
 mod findings;
 mod formulation;
+mod grid;
 pub mod gtfs;
 mod scenario;
 mod sheet;
@@ -20,6 +21,7 @@ mod trips;
 
 pub use file::{Input, inputs};
 pub use formulation::{formulations, model, pair};
+pub use grid::grid;
 pub use scenario::{Entries, Entry, Held, entries, may_name_trips, only};
 pub use trips::{Rows, TripFile, trip_key, trip_summary};
 

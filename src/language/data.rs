@@ -67,6 +67,19 @@ impl Literal {
 }
 
 impl Data {
+    /// The name and the subscripts of an entry that is written as `cost[2, 'a']`.
+    pub(crate) fn entry(text: &str) -> (&str, Vec<Self>) {
+        let Some((name, index)) = text.strip_suffix(']').and_then(|text| text.split_once('['))
+        else {
+            return (text, Vec::new());
+        };
+        let part = |part: &str| match part.trim().parse::<f64>() {
+            Ok(number) if number.is_finite() => Self::Number(number),
+            _ => Self::label(part.trim().trim_matches(['\'', '"'])),
+        };
+        (name.trim(), index.split(',').map(part).collect())
+    }
+
     /// A name from outside, as a subscript.
     pub(crate) fn label(name: &str) -> Self {
         match Literal::supplied(name) {

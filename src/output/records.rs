@@ -1,5 +1,7 @@
 //! The records of a batch. They hold no timings, so a run's bytes depend only on its inputs and options.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use serde::{Deserialize, Serialize, Serializer};
 
@@ -86,6 +88,8 @@ struct Found<'a, S> {
     agree: Option<bool>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     routes: Vec<RouteRecord<'a>>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty", serialize_with = "by_name")]
+    varied: &'a [(Arc<str>, f64)],
 }
 
 #[derive(Serialize)]
@@ -94,22 +98,28 @@ struct Refused<'a> {
     scenario: &'a str,
     demand: Option<f64>,
     message: String,
+    #[serde(skip_serializing_if = "<[_]>::is_empty", serialize_with = "by_name")]
+    varied: &'a [(Arc<str>, f64)],
+}
+
+fn by_name<S: Serializer>(values: &[(Arc<str>, f64)], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_map(values.iter().map(|(name, value)| (&**name, value)))
 }
 
 impl Serialize for Record {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let (status, agree) = (status(self), self.agree);
+        let (status, agree, varied) = (status(self), self.agree, &self.varied[..]);
         let routes = self.routes.iter().map(Into::into).collect();
         match &self.outcome {
             Ok(Solved::Stop(_, solution)) => {
-                Found { status, message: None, solution, agree, routes }.serialize(out)
+                Found { status, message: None, solution, agree, routes, varied }.serialize(out)
             }
             Ok(Solved::Network(solution)) => {
                 let message = tables::trouble(solution);
-                Found { status, message, solution, agree, routes }.serialize(out)
+                Found { status, message, solution, agree, routes, varied }.serialize(out)
             }
             Err(Rejection { scenario, demand, error }) => {
-                Refused { status, scenario, demand: *demand, message: error.one_line() }
+                Refused { status, scenario, demand: *demand, message: error.one_line(), varied }
                     .serialize(out)
             }
         }
@@ -153,7 +163,7 @@ impl<'a> From<&'a Route> for RouteRecord<'a> {
             social_cost,
             variable_count,
             iterations,
-            objective: route.objective,
+            objective: route.own_objective,
             wrong_at: &route.wrong_at,
             message: route.message.as_deref(),
         }
@@ -165,6 +175,8 @@ pub struct Layout {
     pub shape: Shape,
     /// The solver routes, each of which has its columns.
     pub routes: Vec<String>,
+    /// The names on a grid. With any, each route's objective has a column too.
+    pub varied: Vec<String>,
 }
 
 /// Some records as the text of their file.
@@ -185,9 +197,37 @@ impl Layout {
             .chain(self.routes.iter().flat_map(of_route))
     }
 
+    /// The demand has a column already.
+    fn grid_columns(&self) -> impl Iterator<Item = String> {
+        let objectives = self
+            .routes
+            .iter()
+            .filter(|_| !self.varied.is_empty())
+            .map(|route| format!("{route}_objective"));
+        self.varied.iter().filter(|&name| name != "demand").cloned().chain(objectives)
+    }
+
+    /// The cells of those columns, which end a row.
+    fn grid_cells(&self, grid: &mut Grid, record: &Record) {
+        record
+            .varied
+            .iter()
+            .filter(|one| &*one.0 != "demand")
+            .fold(&mut *grid, |grid, one| grid.number(one.1));
+        for name in self.routes.iter().filter(|_| !self.varied.is_empty()) {
+            grid.number(route_named(&record.routes, name).and_then(|route| route.own_objective));
+        }
+        grid.end_row();
+    }
+
     pub fn titles(&self, grid: &mut Grid) {
         let first = ["scenario", "demand", "status"].map(String::from);
-        grid.header(itertools::chain!(first, self.result_columns(), ["message".into()]));
+        grid.header(itertools::chain!(
+            first,
+            self.result_columns(),
+            ["message".into()],
+            self.grid_columns()
+        ));
     }
 
     /// What stands before the first record of a file.
@@ -230,27 +270,22 @@ impl Layout {
                 }
             }
             Err(Rejection { scenario, demand, error }) => {
-                grid.text(scenario).number(*demand).text(status(record));
+                let varied = record.varied.iter().find(|one| &*one.0 == "demand").map(|one| one.1);
+                grid.text(scenario).number(demand.or(varied)).text(status(record));
                 let blanks = self.result_columns().fold(grid, |grid, _| grid.blank());
-                blanks.text(&error.one_line()).end_row();
+                self.grid_cells(blanks.text(&error.one_line()), record);
             }
         }
     }
 
     /// The columns of the routes, and the message.
-    fn end_row(
-        &self,
-        grid: &mut Grid,
-        Record { agree, routes, .. }: &Record,
-        remark: Option<String>,
-    ) {
+    fn end_row(&self, grid: &mut Grid, record: &Record, remark: Option<String>) {
+        let Record { agree, routes, .. } = record;
         if agree.is_some() {
             grid.truth(*agree);
         }
         for name in &self.routes {
-            // A network's standard routes fill the columns of a stop's.
-            let named = |name: &str| routes.iter().find(|route| route.name == name);
-            let route = named(name).or_else(|| named(&format!("network-{name}")));
+            let route = route_named(routes, name);
             grid.shown(route.map(|route| route.status)).number(
                 route.and_then(|route| route.agrees.and(route.objective).or(route.social_cost)),
             );
@@ -260,8 +295,14 @@ impl Layout {
             .filter_map(|route| Some(format!("{}: {}", route.name, route.message.as_ref()?)))
             .chain(remark)
             .collect();
-        grid.text(&messages.join("; ")).end_row();
+        self.grid_cells(grid.text(&messages.join("; ")), record);
     }
+}
+
+/// A network's standard routes fill the columns of a stop's.
+fn route_named<'a>(routes: &'a [Route], name: &str) -> Option<&'a Route> {
+    let named = |name: &str| routes.iter().find(|route| route.name == name);
+    named(name).or_else(|| named(&format!("network-{name}")))
 }
 
 impl Page<'_> {
@@ -299,9 +340,12 @@ pub fn blocks(records: &[Record], layout: &Layout, tally: Tally) -> Vec<Block> {
         };
         let numbers = [demand.map(figure), price.map(ratio)].map(or_dash);
         let agree = is_compared.then(|| or_dash(record.agree.map(|agree| agree.to_string())));
-        itertools::chain!([name.clone(), status(record).into()], numbers, agree).collect()
+        let varied =
+            record.varied.iter().filter(|one| &*one.0 != "demand").map(|one| figure(one.1));
+        itertools::chain!([name.clone(), status(record).into()], varied, numbers, agree).collect()
     };
-    let titles = ["scenario", "status", "demand", "price of anarchy"].into_iter();
+    let varied = layout.varied.iter().map(String::as_str).filter(|&name| name != "demand");
+    let titles = itertools::chain!(["scenario", "status"], varied, ["demand", "price of anarchy"]);
     let titles = titles.chain(is_compared.then_some("agree"));
     let errors = records.iter().filter_map(|record| record.outcome.as_ref().err());
     let mut errors =

@@ -1,8 +1,11 @@
 //! What a batch does with each scenario.
 
+use std::ops::Range;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::case::{Solved, StopCase, Subject};
+use super::grid::Grid;
 use super::verify::{Study, Surveys};
 use super::{Options, Route};
 use crate::error::{Error, Result};
@@ -19,6 +22,8 @@ pub struct Record {
     pub agree: Option<bool>,
     /// Those routes.
     pub routes: Vec<Route>,
+    /// On a grid, each varied name as it was typed, with its value here.
+    pub varied: Vec<(Arc<str>, f64)>,
 }
 
 /// A scenario that could not be read or solved.
@@ -47,9 +52,19 @@ impl Record {
         match outcome {
             Ok((solved, comparison)) => {
                 let (agree, routes) = comparison.unzip();
-                Self { outcome: Ok(solved), agree, routes: routes.unwrap_or_default() }
+                Self {
+                    outcome: Ok(solved),
+                    agree,
+                    routes: routes.unwrap_or_default(),
+                    varied: Vec::new(),
+                }
             }
-            Err(rejection) => Self { outcome: Err(rejection), agree: None, routes: Vec::new() },
+            Err(rejection) => Self {
+                outcome: Err(rejection),
+                agree: None,
+                routes: Vec::new(),
+                varied: Vec::new(),
+            },
         }
     }
 }
@@ -69,6 +84,49 @@ impl Plan {
             Ok(Subject::Stop(case)) => self.solve_stop(&case, record),
             Ok(Subject::Network(case)) => self.solve_network(&case, record),
             Err(rejection) => record(Record::new(Err(rejection))),
+        }
+    }
+
+    /// The same at these points of a grid.
+    pub fn solve_on(
+        &self,
+        grid: &Grid,
+        read: &Result<Subject, Rejection>,
+        points: Range<usize>,
+        mut record: impl FnMut(Record),
+    ) {
+        let reject = |subject: &Subject, error: Error| Rejection {
+            scenario: subject.name().into(),
+            demand: None,
+            error,
+        };
+        let checked = read.as_ref().map_err(Rejection::clone).and_then(|subject| {
+            grid.check(subject).map(|()| subject).map_err(|error| reject(subject, error))
+        });
+        let names: Vec<Arc<str>> = grid.axes.iter().map(|axis| axis.name.as_str().into()).collect();
+        for point in
+            points.take_while(|_| !self.options.is_interrupted()).map(|number| grid.point(number))
+        {
+            let moved = checked.clone().and_then(|subject| {
+                grid.apply(subject, &point)
+                    .map_err(|error| reject(subject, error.at(subject.place())))
+            });
+            let own = grid.parameters(&point).next().map(|_| {
+                let parameters = self
+                    .options
+                    .parameters
+                    .iter()
+                    .cloned()
+                    .chain(grid.parameters(&point))
+                    .collect();
+                Self { options: Options { parameters, ..self.options.clone() }, ..*self }
+            });
+            own.as_ref().unwrap_or(self).solve(moved, |found| {
+                record(Record {
+                    varied: names.iter().cloned().zip(point.iter().copied()).collect(),
+                    ..found
+                })
+            });
         }
     }
 

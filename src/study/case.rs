@@ -71,17 +71,34 @@ impl Subject {
         if let Self::Network(_) = self { Kind::Network } else { Kind::Stop }
     }
 
+    pub fn lines(&self) -> Vec<&Line> {
+        match self {
+            Self::Stop(case) => case.scenario.lines().iter().collect(),
+            Self::Network(case) => case.network.lines().iter().map(|route| &route.line).collect(),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Stop(case) => case.scenario.name(),
+            Self::Network(case) => case.network.name(),
+        }
+    }
+
+    /// The file and row, for errors.
+    pub fn place(&self) -> &str {
+        let (Self::Stop(StopCase { place, .. }) | Self::Network(NetworkCase { place, .. })) = self;
+        place
+    }
+
     /// The names in its `parameters`, at the top and on its lines.
     pub fn parameter_names(&self) -> impl Iterator<Item = &str> {
-        let (top, lines): (_, Vec<&Line>) = match self {
-            Self::Stop(case) => (&case.scenario.parameters, case.scenario.lines().iter().collect()),
-            Self::Network(case) => (
-                &case.network.parameters,
-                case.network.lines().iter().map(|route| &route.line).collect(),
-            ),
+        let top = match self {
+            Self::Stop(case) => &case.scenario.parameters,
+            Self::Network(case) => &case.network.parameters,
         };
         top.iter()
-            .chain(lines.into_iter().flat_map(|line| &line.parameters))
+            .chain(self.lines().into_iter().flat_map(|line| &line.parameters))
             .map(|one| one.name.as_str())
             .unique()
     }

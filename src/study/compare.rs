@@ -100,8 +100,14 @@ pub fn compare(
         is_size: false,
         is_chosen: false,
     };
-    let settings =
-        options.parameters.iter().rev().unique_by(|setting| &setting.0).map(setting).collect_vec();
+    let settings = options
+        .parameters
+        .iter()
+        .filter(|setting| !setting.0.ends_with(']'))
+        .rev()
+        .unique_by(|setting| &setting.0)
+        .map(setting)
+        .collect_vec();
     let shown =
         shown.map(|(example, solved)| example.with(&settings).map(|example| (example, solved)));
     Ok(Comparison {

@@ -20,6 +20,23 @@ impl Line {
         Self::formula_with_beta(name.into(), travel_time, (frequency, capacity), None, formula)
     }
 
+    /// The same line with another travel time, and other numbers in its model.
+    pub(crate) fn rebuilt(&self, time: f64, service: &Parameters) -> Result<Self> {
+        let (name, frequency) = (self.name().to_owned(), service.frequency);
+        let mut line = match (service.capacity, service.beta, &service.formula) {
+            (None, ..) => Self::constant(name, time, frequency),
+            (Some(capacity), beta, Some(formula)) => {
+                Self::formula_with_beta(name, time, (frequency, capacity), beta, formula)
+            }
+            (Some(capacity), Some(beta), None) => {
+                Self::power(name, time, frequency, capacity, beta)
+            }
+            (Some(capacity), None, None) => Self::poisson(name, time, frequency, capacity),
+        }?;
+        line.parameters.clone_from(&self.parameters);
+        Ok(line)
+    }
+
     pub(crate) fn formula_with_beta(
         name: String,
         travel_time: f64,

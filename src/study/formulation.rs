@@ -108,6 +108,16 @@ impl Formulation {
         self.script.scalar_params()
     }
 
+    /// Whether the name is that of a scalar parameter, or of an entry of another, as in `need[2]`.
+    pub(crate) fn can_set(&self, name: &str) -> bool {
+        match Data::entry(name) {
+            (name, index) if index.is_empty() => self.parameters().any(|own| own == name),
+            (name, index) => {
+                self.script.takes(name) == Some(index.len()) && !self.declares_set(name)
+            }
+        }
+    }
+
     /// What the options claim of it. By default an objective named `gap` claims the equilibrium, and any other the optimum.
     pub(crate) fn claim(&self, options: &Options) -> Claim {
         let is_gap = self.script.objective_name() == Some("gap");

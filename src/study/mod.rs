@@ -6,6 +6,7 @@ pub mod compare;
 mod explain;
 mod formula;
 mod formulation;
+pub mod grid;
 mod inspect;
 pub mod instance;
 pub mod judge;

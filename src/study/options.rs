@@ -49,18 +49,21 @@ impl Progress {
     }
 }
 
-/// The values that a search draws for a name.
+/// The values that a name takes: in turn on a batch's grid, or at random in a search.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Variation {
-    /// From the first to the second. For a set, these count its members.
+    /// From the first to the second. For a set, these count its members. A search takes only this kind.
     Range(f64, f64),
+    /// Each of these.
+    List(Vec<f64>),
+    /// `A,B,C` or `LO..HI`, in which a number may have a unit.
+    Text(String),
 }
 
 impl Variation {
-    pub(super) fn bounds(&self) -> Bounds {
-        let Self::Range(lower, upper) = *self;
-        Bounds { lower, upper }
+    pub(super) fn bounds(&self) -> Option<Bounds> {
+        if let Self::Range(lower, upper) = *self { Some(Bounds { lower, upper }) } else { None }
     }
 }
 
@@ -74,7 +77,7 @@ pub struct Options {
     pub time_limit: Option<Duration>,
     /// Further routes for a verification. Each is solved from two starts, and at other demands too.
     pub formulations: Vec<Formulation>,
-    /// Values for scalar parameters, which win over those in a formulation.
+    /// Values for scalar parameters, or for entries such as `need[2]`, which win over those in a formulation.
     pub parameters: Vec<(String, f64)>,
     /// The algorithm for the formulations that are given. `None` chooses by the proof of convexity.
     pub algorithm: Option<Algorithm>,
@@ -94,8 +97,10 @@ pub struct Options {
     pub claim: Option<Claim>,
     /// The variables that [`Claim::Solutions`] fixes. With none, it fixes all that both formulations declare.
     pub on: Vec<String>,
-    /// Sets and parameters for a search to draw, whether or not they have values.
+    /// The axes of a batch's grid; or sets and parameters for a search to draw, whether or not they have values.
     pub vary: Vec<(String, Variation)>,
+    /// How many evenly spaced values a range has on a grid. `None` is 11.
+    pub points: Option<usize>,
     /// How many starts are tried on a model that is not proved convex, in a run or a comparison.
     pub starts: Option<usize>,
     /// Whether a parameter without a value is drawn, if it has a range.
@@ -120,6 +125,7 @@ impl Default for Options {
             claim: None,
             on: Vec::new(),
             vary: Vec::new(),
+            points: None,
             starts: None,
             draws: false,
             step_limit: None,
@@ -233,11 +239,11 @@ impl Options {
                     format!("the value for {} is not a number", quoted(name)),
                     "give a number",
                 ));
-            } else if !known().any(|known| known == name) {
+            } else if !formulations.iter().any(|formulation| formulation.can_set(name)) {
                 let remedy = suggest(
                     name,
                     known(),
-                    "name a `param` without subscripts, of the model or of a `--formulation`",
+                    "name a `param`, or an entry such as `need[2]`, of the model or of a `--formulation`",
                 );
                 return Err(Error::new(
                     format!("there is no parameter {} to set", quoted(name)),

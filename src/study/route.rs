@@ -51,6 +51,9 @@ pub struct Route {
     /// The worst breach of conservation by its flows, as a share of the demand.
     #[serde(skip)]
     pub(super) imbalance: f64,
+    /// A formulation's optimal objective, whatever it claims.
+    #[serde(skip)]
+    pub(crate) own_objective: Option<f64>,
     /// Whether it ended at an optimum that neither agrees nor is shown to be wrong.
     #[serde(skip)]
     pub(super) is_undecided: bool,
@@ -81,6 +84,7 @@ impl Route {
             message: None,
             objective: None,
             imbalance: 0.0,
+            own_objective: None,
             is_undecided: false,
         }
     }
@@ -91,6 +95,7 @@ impl Route {
             social_cost: run.social_cost,
             gap: run.gap,
             imbalance: run.imbalance,
+            own_objective: (run.status == Status::Optimal).then_some(run.objective),
             variable_count: run.variable_count,
             columns_priced: run.columns_priced,
             least_reduced_cost: run.least_reduced_cost,

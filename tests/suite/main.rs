@@ -11,6 +11,7 @@ mod docs;
 mod feed_faults;
 mod figures;
 mod formula;
+mod grids;
 mod gtfs;
 mod guards;
 mod language;

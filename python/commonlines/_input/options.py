@@ -1,6 +1,6 @@
 """The keywords that several jobs share, and how they reach the compiled module."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Literal, TypeAlias, TypedDict
 
 from .. import _messages
@@ -9,6 +9,7 @@ from . import plain
 Regime: TypeAlias = Literal["both", "equilibrium", "optimum"]
 Claim: TypeAlias = Literal["optimum", "equilibrium", "value", "bound", "none"]
 FrequencyModel: TypeAlias = Literal["poisson", "power", "constant"]
+Variation: TypeAlias = str | Iterable[float | str]
 Progress: TypeAlias = Callable[[int, int], object]
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 from .. import _native, _paths
 from .._input.formulation import Models, named
-from .._input.options import Claim, Engine, Progress, arguments
+from .._input.options import Claim, Engine, Progress, Variation, arguments
 from .._input.scenario import Scenario, source
 from .._input.tables import is_frame
 from .._paths import PathLike
@@ -37,6 +37,7 @@ class BatchRecord(parts.Solved):
     message: str | None
     agree: bool | None
     routes: list[parts.Route] | None
+    varied: dict[str, float] | None
 
 
 class Batch(Tabular, Sequence[BatchRecord]):
@@ -77,6 +78,17 @@ class Batch(Tabular, Sequence[BatchRecord]):
         return isinstance(other, Batch) and self._json == other._json
 
 
+def _variations(vary: Mapping[str, Variation] | None) -> object:
+    """As the command line's text, so that values may have units. A pair in a tuple is a range."""
+
+    def text(values: Variation) -> object:
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            return values
+        return (".." if isinstance(values, tuple) and len(values) == 2 else ",").join(map(str, values))
+
+    return {name: text(values) for name, values in vary.items()} if isinstance(vary, Mapping) else vary
+
+
 def _sources(scenarios: Any, inputs: list[str]) -> Iterator[object]:
     """Adds to `inputs` the files behind those that are loaded already."""
     is_one = isinstance(scenarios, Mapping) or _paths.is_path(scenarios) or is_frame(scenarios)
@@ -92,6 +104,8 @@ def batch(
     verify: bool = False,
     formulations: Models | None = None,
     claim: Claim | None = None,
+    vary: Mapping[str, Variation] | None = None,
+    points: int | None = None,
     per_line: bool = False,
     shard: tuple[int, int] | None = None,
     tolerance: float = 1e-6,
@@ -103,12 +117,14 @@ def batch(
     """Solves many scenarios: dicts, files, folders, or a data frame with a `scenario` column.
 
     A bad scenario becomes a record with the status `error`, and the rest are solved.
+    `vary={"beta": [0.5, 1], "demand": (10, 90)}` makes a grid, with `points` values in each range.
     `shard=(k, n)` does only the kth of n parts, from 1. `progress(done, total)` is called on the way.
     """
     read = named(formulations)
     inputs = list(read.files)
     plan = {"verify": verify, "per_line": per_line, "shard": shard, "tolerance": tolerance, "gap": gap, "claim": claim}
-    given = arguments(engine, formulations=read.models, jobs=jobs, progress=progress, **plan)
+    grid = {"vary": _variations(vary), "points": points}
+    given = arguments(engine, formulations=read.models, jobs=jobs, progress=progress, **plan, **grid)
     views, counts, files = _native.batch(_sources(scenarios, inputs), given)
     return Batch(views, Tally(*counts), _paths.anchored({*inputs, *map(str, files)}))
 
@@ -122,6 +138,8 @@ def write_batch(
     verify: bool = False,
     formulations: Models | None = None,
     claim: Claim | None = None,
+    vary: Mapping[str, Variation] | None = None,
+    points: int | None = None,
     per_line: bool = False,
     shard: tuple[int, int] | None = None,
     tolerance: float = 1e-6,
@@ -135,7 +153,8 @@ def write_batch(
     inputs = list(read.files)
     sources = list(_sources(scenarios, inputs))
     plan = {"verify": verify, "per_line": per_line, "shard": shard, "tolerance": tolerance, "gap": gap, "claim": claim}
+    grid = {"vary": _variations(vary), "points": points}
     given = arguments(
-        engine, formulations=read.models, jobs=jobs, progress=progress, resume=resume, format=format, **plan
+        engine, formulations=read.models, jobs=jobs, progress=progress, resume=resume, format=format, **plan, **grid
     )
     return Tally(*_native.write_batch(sources, path, inputs, given))

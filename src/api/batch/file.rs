@@ -173,6 +173,9 @@ impl Job {
         hasher.update(&serde_json::to_vec(&options).unwrap_or_default());
         self.plan.options.gap.inspect(|gap| hasher.update(&gap.to_le_bytes()));
         self.plan.options.claim.inspect(|claim| hasher.update(claim.name().as_bytes()));
+        for axis in &self.grid.axes {
+            hasher.update(&serde_json::to_vec(&(&axis.name, &axis.values)).unwrap_or_default());
+        }
         // Left out by default, so that journals from before there was a choice still match.
         if let Some(algorithm) = self.plan.options.algorithm {
             hasher.update(algorithm.to_string().as_bytes());

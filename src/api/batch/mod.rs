@@ -4,7 +4,9 @@ mod file;
 mod records;
 
 use std::collections::HashSet;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use itertools::Itertools;
 
@@ -16,7 +18,9 @@ use crate::error::{Error, Result};
 use crate::input::{self, Entry, Warnings};
 use crate::output::records::{Layout, Shape, Tally};
 use crate::output::saved::journal;
-use crate::study::batch::{Plan, Record};
+use crate::study::batch::{Plan, Record, Rejection};
+use crate::study::case::Subject;
+use crate::study::grid::Grid;
 use crate::study::threads::Threads;
 use crate::study::{Options, Progress};
 use crate::transit::Thresholds;
@@ -29,7 +33,7 @@ const MAX_WARNINGS: usize = 20;
 /// How to solve many scenarios. Start from the default and set fields.
 ///
 /// A bad scenario becomes a record of its own, and the rest are solved. Each is also solved with
-/// the formulations in the [`Options`].
+/// the formulations in the [`Options`], and at every point of the grid that their `vary` makes.
 ///
 /// ```
 /// use commonlines::{Batch, Options, Render, Source};
@@ -54,11 +58,19 @@ pub struct Batch {
 /// A batch with its sources, ready to start.
 struct Job {
     plan: Plan,
+    grid: Grid,
     layout: Layout,
     shard: Option<(u32, u32)>,
     sources: Vec<Opened>,
     /// The tables that its networks name.
     trip_files: Vec<PathBuf>,
+}
+
+/// What a thread takes at a time.
+enum Parcel {
+    Entries(Vec<Entry>),
+    /// Some points of one scenario's grid, with what its reading noticed.
+    Points(Arc<Result<Subject, Rejection>>, Range<usize>, Warnings),
 }
 
 /// Why the work ended early.
@@ -87,12 +99,20 @@ impl Batch {
         }
         let options = if self.verify { options.without_standard() } else { options.clone() };
         options.check_parameters(&options.formulations, true)?;
-        let options = Options { regime: None, ..options };
+        let (grid, options) = (input::grid(&options)?, Options { regime: None, ..options });
         let plan = Plan { verify: self.verify, thresholds, options };
-        let layout =
-            Layout { shape, routes: plan.route_names().into_iter().map(Into::into).collect() };
+        let layout = Layout {
+            shape,
+            routes: plan.route_names().into_iter().map(Into::into).collect(),
+            varied: grid.axes.iter().map(|axis| axis.name.clone()).collect(),
+        };
         let (sources, trip_files) = opened(sources);
-        Ok(Job { plan, layout, shard: self.shard, sources, trip_files })
+        // Among several scenarios, only some may lack a name, and each of those gets a record.
+        let entries = sources.iter().filter(|_| !grid.axes.is_empty()).flat_map(Opened::entries);
+        if let Ok(Ok(only)) = entries.exactly_one().map(|entry| entry.read(&mut Warnings::new())) {
+            grid.check(&only)?;
+        }
+        Ok(Job { plan, grid, layout, shard: self.shard, sources, trip_files })
     }
 }
 
@@ -123,7 +143,7 @@ impl Job {
         self.sources.iter().filter_map(Opened::path).chain(tables)
     }
 
-    /// Solves all but the first `done` scenarios. Each parcel of records is gathered on its thread,
+    /// Solves all but the first `done` scenarios, or points of their grids. Each parcel of records is gathered on its thread,
     /// and is then taken in order, with its number of scenarios.
     fn run<G: Send>(
         &self,
@@ -134,22 +154,38 @@ impl Job {
         let options = &self.plan.options;
         let all = || self.sources.iter().flat_map(Opened::entries);
         let is_counted = self.shard.is_some() || options.progress.is_some();
-        let total = if is_counted { all().count() } else { usize::MAX };
+        let points = self.grid.points();
+        let total = if is_counted { all().count().saturating_mul(points) } else { usize::MAX };
         let (part, parts) = self.shard.unwrap_or((1, 1));
         let [first, end] = [part - 1, part]
             .map(|boundary| (total as u128 * u128::from(boundary) / u128::from(parts)) as usize);
-        let mut entries = all().take(end).skip(first + done);
         let size = if self.layout.routes.is_empty() { PARCEL } else { 1 };
-        let parcels = std::iter::from_fn(|| parcel(&mut entries, size));
-        let solve = |parcel: Vec<Entry>| {
-            let (count, mut gathered) = (parcel.len(), empty());
-            let (mut tally, mut warnings) = (Tally::default(), Warnings::new());
-            for entry in parcel.into_iter().take_while(|_| !options.is_interrupted()) {
-                self.plan.solve(entry.read(&mut warnings), |record| {
-                    tally += Tally::of(&record);
-                    add(&mut gathered, record)
-                });
+        let parcels: Box<dyn Iterator<Item = Parcel> + Send> = match self.grid.axes.is_empty() {
+            true => {
+                let mut entries = all().take(end).skip(first + done);
+                Box::new(std::iter::from_fn(move || parcel(&mut entries, size)))
             }
+            false => Box::new(grid_parcels(all(), points, first + done..end, size)),
+        };
+        let solve = |parcel: Parcel| {
+            let (mut gathered, mut tally) = (empty(), Tally::default());
+            let mut record = |record: Record| {
+                tally += Tally::of(&record);
+                add(&mut gathered, record)
+            };
+            let (count, warnings) = match parcel {
+                Parcel::Entries(entries) => {
+                    let (count, mut warnings) = (entries.len(), Warnings::new());
+                    for entry in entries.into_iter().take_while(|_| !options.is_interrupted()) {
+                        self.plan.solve(entry.read(&mut warnings), &mut record);
+                    }
+                    (count, warnings)
+                }
+                Parcel::Points(read, points, warnings) => {
+                    self.plan.solve_on(&self.grid, &read, points.clone(), record);
+                    (points.len(), warnings)
+                }
+            };
             // A solve that Ctrl-C cut short must not be recorded as if it had run out of time.
             (!options.is_interrupted()).then_some((gathered, count, tally, warnings))
         };
@@ -179,11 +215,32 @@ impl Job {
 }
 
 /// Up to `size` entries, and fewer if they are large.
-fn parcel(entries: impl Iterator<Item = Entry>, size: usize) -> Option<Vec<Entry>> {
+fn parcel(entries: impl Iterator<Item = Entry>, size: usize) -> Option<Parcel> {
     let mut bytes = 0;
     let parcel = entries.take(size).take_while_inclusive(|entry| {
         bytes += entry.unparsed();
         bytes < PARCEL_BYTES
     });
-    Some(parcel.collect_vec()).filter(|parcel| !parcel.is_empty())
+    Some(parcel.collect_vec()).filter(|parcel| !parcel.is_empty()).map(Parcel::Entries)
+}
+
+/// The `wanted` ones among all the entries' points, up to `size` at a time. Each entry is read once.
+fn grid_parcels(
+    entries: impl Iterator<Item = Entry>,
+    points: usize,
+    wanted: Range<usize>,
+    size: usize,
+) -> impl Iterator<Item = Parcel> {
+    let entries = entries.enumerate().take(wanted.end.div_ceil(points)).skip(wanted.start / points);
+    entries.flat_map(move |(number, entry)| {
+        let (first, end) = (
+            wanted.start.saturating_sub(number * points),
+            (wanted.end - number * points).min(points),
+        );
+        let mut warnings = Warnings::new();
+        let read = Arc::new(entry.read(&mut warnings));
+        (first..end).step_by(size).map(move |from| {
+            Parcel::Points(read.clone(), from..end.min(from + size), std::mem::take(&mut warnings))
+        })
+    })
 }

@@ -58,7 +58,7 @@ impl Shown for Records {
     }
 
     fn to_json(&self) -> String {
-        let layout = Layout { shape: Shape::JsonLines, routes: Vec::new() };
+        let layout = Layout { shape: Shape::JsonLines, routes: Vec::new(), varied: Vec::new() };
         let mut page = layout.page();
         self.records.iter().for_each(|record| page.add(record));
         page.finish()

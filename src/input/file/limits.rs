@@ -21,7 +21,7 @@ pub const JSON_SCENARIO: Limit =
 pub const TABLE: Limit = Limit::new("the table", 256 * MB, "256 MB", STREAM);
 pub const WORKBOOK: Limit = Limit::new("the unpacked workbook", 512 * MB, "512 MB", STREAM);
 pub const FORMULATION: Limit =
-    Limit::new("the file", 256 * MB, "256 MB", "give a smaller model, or less data");
+    Limit::new("the file", 64 * MB, "64 MB", "give a smaller model, or less data");
 pub const FEED_TABLE: Limit =
     Limit::new("the unpacked table", 16 << 30, "16 GB", "cut the feed down to a region first");
 pub const OMX: Limit = Limit::new("the OMX file", 1 << 30, "1 GB", "export the one matrix alone");

@@ -114,6 +114,9 @@ impl Builder<'_> {
             // An array has no subscripts until then.
             self.domain(entity)?;
         }
+        for (member, _) in self.states[entity].overridden.clone() {
+            self.entry(entity, &member, self.script.entities[entity].span)?;
+        }
         for number in 0..self.states[entity].given.len() {
             if let Some((member, &(_, span))) = self.states[entity].given.get_index(number) {
                 self.entry(entity, &member.clone(), span)?;

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::Value;
 use super::{Builder, Built, fail};
+use crate::language::Data;
 use crate::language::model::{self, Table};
 use crate::language::set::{Atom, Member, Members, Set, label};
 use crate::language::source::Span;
@@ -53,6 +54,17 @@ impl Builder<'_> {
         let (set_name, names) =
             bindings.set.as_ref().map_or(("", &[][..]), |(name, members)| (name, members));
         self.supplied = Rc::new(Set::Listed(names.chunks(1).map(member).collect()));
+        for (setting, value) in &bindings.overrides {
+            let (name, index) = Data::entry(setting);
+            let fits = |&entity: &usize| {
+                !index.is_empty() && self.script.entities[entity].arity == index.len()
+            };
+            if let Some(entity) = self.script.data_entity(name).filter(fits) {
+                self.states[entity]
+                    .overridden
+                    .push((super::complete::atoms(&Data::List(index)), *value));
+            }
+        }
         for (number, entity) in self.script.entities.iter().enumerate() {
             let name = entity.name.as_str();
             let scalar = |value: Value| (0, vec![(Member::new(), value)]);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Builder, Scope, Value};
+use super::{Builder, Scope, State, Value};
 use crate::language::data::Supplied;
 use crate::language::open::{Allowed, Chooser, Entry, Opening};
 use crate::language::set::{Atom, Member, Set};
@@ -29,7 +29,7 @@ fn members(set: &Set) -> Option<Vec<Data>> {
     set.members().take(MAX_CHOSEN).map(parts).collect()
 }
 
-fn atoms(data: &Data) -> Member {
+pub fn atoms(data: &Data) -> Member {
     match data {
         Data::Number(number) => Member::from_iter([Atom::from(&Literal::Number(*number))]),
         Data::Text(text) => Member::from_iter([Atom::from(&Literal::supplied(text))]),
@@ -78,7 +78,9 @@ pub fn complete(
         let (mut open, mut given): (Vec<_>, Vec<_>) = declaring.partition(is_open);
         let mut indices: Vec<Member> = Vec::new();
         for (builder, entity) in &mut open {
-            builder.states[*entity] = Default::default();
+            let state = &mut builder.states[*entity];
+            *state =
+                State { overridden: std::mem::take(&mut state.overridden), ..State::default() };
             builder.changed(*entity);
             let domain = builder.domain(*entity).ok();
             indices.extend(domain.iter().flat_map(|domain| domain.members().take(MAX_CHOSEN)));

@@ -270,6 +270,9 @@ impl Builder<'_> {
         member: &[Atom],
     ) -> Built<Option<(Value, Span)>> {
         let state = &self.states[entity];
+        if let Some(&(_, value)) = state.overridden.iter().rfind(|entry| *entry.0 == *member) {
+            return Ok(Some((Value::Number(value), self.script.entities[entity].span)));
+        }
         // Data mostly come in the order of their domain.
         let in_order = state.given.get_index(state.latest).filter(|given| **given.0 == *member);
         let given = in_order.map(|given| given.1).or_else(|| state.given.get(member));

@@ -87,6 +87,8 @@ enum Placement {
 struct State {
     given: IndexMap<Member, (Value, Span), FxBuildHasher>,
     data_default: Option<(Value, Span)>,
+    /// Single entries from outside, which win over any statement.
+    overridden: Vec<(Member, f64)>,
     /// A value from outside, which no statement changes.
     pinned: bool,
     /// The data that take the place of its data statements.

@@ -202,11 +202,11 @@ impl Network {
         Ok(Self { trips: trips.into(), ..self.clone() })
     }
 
-    /// The same trips on lines and walks that are changed, between the same stops.
-    pub fn changed(&self, change: impl FnOnce(&mut [Route], &mut [Walk])) -> Self {
+    /// The same trips under these rules, on lines and walks that are changed, between the same stops.
+    pub fn changed(&self, rules: Rules, change: impl FnOnce(&mut [Route], &mut [Walk])) -> Self {
         let (mut lines, mut walks) = (self.lines().to_vec(), self.walks().to_vec());
         change(&mut lines, &mut walks);
-        let graph = Graph::new(self.stops().to_vec(), lines, walks, self.rules());
+        let graph = Graph::new(self.stops().to_vec(), lines, walks, rules);
         Self { graph: Arc::new(graph), ..self.clone() }
     }
 

@@ -65,14 +65,8 @@ fn lines(example: &Example) -> (Vec<&Line>, f64, bool) {
     match example {
         Example::Data(_) => Default::default(),
         Example::Scenario(subject, _) => match &**subject {
-            Subject::Stop(case) => {
-                (case.scenario.lines().iter().collect(), case.scenario.demand(), false)
-            }
-            Subject::Network(case) => (
-                case.network.lines().iter().map(|route| &route.line).collect(),
-                case.network.demand(),
-                true,
-            ),
+            Subject::Stop(case) => (subject.lines(), case.scenario.demand(), false),
+            Subject::Network(case) => (subject.lines(), case.network.demand(), true),
         },
     }
 }

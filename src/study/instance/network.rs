@@ -233,18 +233,19 @@ impl Problem {
             0 => trip * LOPSIDED.1 * load / self.demand(),
             _ => trip * (LOPSIDED.1.powf(random.f64().powi(2)) - 1.0),
         };
-        let slowed = self.solution.network.changed(|lines, walks| {
-            for (line, flows) in lines.iter_mut().zip(&used.lines) {
-                line.travel_times
+        let slowed =
+            self.solution.network.changed(self.solution.network.rules(), |lines, walks| {
+                for (line, flows) in lines.iter_mut().zip(&used.lines) {
+                    line.travel_times
+                        .iter_mut()
+                        .zip(&flows.loads)
+                        .for_each(|(time, &load)| *time += delay(load));
+                }
+                walks
                     .iter_mut()
-                    .zip(&flows.loads)
-                    .for_each(|(time, &load)| *time += delay(load));
-            }
-            walks
-                .iter_mut()
-                .zip(&used.walks)
-                .for_each(|(walk, &flow)| walk.travel_time += delay(flow));
-        });
+                    .zip(&used.walks)
+                    .for_each(|(walk, &flow)| walk.travel_time += delay(flow));
+            });
         let only = Some(network::Regime::Equilibrium);
         let found = network::solve(
             &slowed,

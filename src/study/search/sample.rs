@@ -240,7 +240,7 @@ fn with_parameters(subject: Subject, entries: &[Entry]) -> Result<Subject> {
         }
         Subject::Network(NetworkCase { network, .. }) => {
             let mut legs = (1..).map(|leg: u32| vec![Data::Number(leg.into())]);
-            let mut changed = network.changed(|routes, _| {
+            let mut changed = network.changed(network.rules(), |routes, _| {
                 for route in routes {
                     fill(
                         &mut route.line.parameters,

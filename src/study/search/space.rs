@@ -141,7 +141,11 @@ impl<'a> Space<'a> {
     }
 
     fn varied(&self, name: &str) -> Option<Bounds> {
-        self.options.vary.iter().find(|varied| varied.0 == name).map(|varied| varied.1.bounds())
+        self.options
+            .vary
+            .iter()
+            .find(|varied| varied.0 == name)
+            .and_then(|varied| varied.1.bounds())
     }
 
     /// What can be varied of a scenario.
@@ -163,7 +167,7 @@ impl<'a> Space<'a> {
             .unique()
             .collect_vec();
         for (position, (name, variation)) in self.options.vary.iter().enumerate() {
-            let Bounds { lower, upper } = variation.bounds();
+            let Bounds { lower, upper } = variation.bounds().unwrap_or(Bounds::FREE);
             let is_set = name == "Lines" || scripts().any(|script| script.declares_set(name));
             let (least, most) = if name == "Lines" && self.kind == Kind::Stop {
                 (1.0, MAX_LINES as f64)

@@ -1,0 +1,157 @@
+//! What is to be varied: names become what they change, and text becomes values in hours and per hour.
+
+use itertools::Itertools;
+
+use super::cell::Cell;
+use super::cell::quantity::{self, Style};
+use super::cell::unit::Measure;
+use crate::error::{Error, Result};
+use crate::study::grid::{Axis, Grid, Key, Target};
+use crate::study::{Formulation, Options, Variation};
+use crate::text::{grouped, quoted, significant, suggest};
+
+/// The values in a range, unless the options say how many.
+const POINTS: usize = 11;
+const MAX_AXIS: usize = 1_000_000;
+const MAX_POINTS: usize = 1_000_000_000;
+
+/// The grid of the options' variations, for their formulations.
+pub fn grid(options: &Options) -> Result<Grid> {
+    let points = options.points.unwrap_or(POINTS);
+    if !(2..=MAX_AXIS).contains(&points) {
+        let remedy = format!("give a whole number from 2 to {}", grouped(MAX_AXIS));
+        return Err(Error::new(format!("`points` is {points}, which is out of range"), remedy));
+    }
+    let axis = |(name, variation): &(String, Variation)| {
+        let target = target(name, &options.formulations)?;
+        let values = values(variation, &target, points)
+            .map_err(|error| error.at(format!("the values for {}", quoted(name))))?;
+        Ok(Axis { name: name.clone(), target, values })
+    };
+    let grid = Grid { axes: options.vary.iter().map(axis).collect::<Result<_>>()? };
+    let is_set = |axis: &&Axis| {
+        options.parameters.iter().any(|setting| axis.target == Target::Parameter(setting.0.clone()))
+    };
+    let same = |[a, b]: &[&Axis; 2]| match (&a.target, &b.target) {
+        (
+            Target::Key(Key::Frequency | Key::Headway, one),
+            Target::Key(Key::Frequency | Key::Headway, other),
+        ) => one == other,
+        (one, other) => one == other,
+    };
+    if let Some([_, again]) = grid.axes.iter().array_combinations().find(same) {
+        Err(Error::new(
+            format!("{} is varied twice", quoted(&again.name)),
+            "keep one list of values",
+        ))
+    } else if let Some(axis) = grid.axes.iter().find(is_set) {
+        Err(Error::new(
+            format!("{} is both set and varied", quoted(&axis.name)),
+            "keep one of the two",
+        ))
+    } else if grid.points() > MAX_POINTS {
+        Err(Error::new(
+            format!("the grid has more than {} points", grouped(MAX_POINTS)),
+            "give fewer values",
+        ))
+    } else {
+        Ok(grid)
+    }
+}
+
+fn target(name: &str, formulations: &[Formulation]) -> Result<Target> {
+    let key_among = |keys: &[Key], name: &str| keys.iter().copied().find(|key| key.name() == name);
+    let of_scenario =
+        |name: &str| key_among(&Key::OF_SCENARIO, name).map(|key| Target::Key(key, None));
+    let of_model = |name: &str| {
+        formulations.iter().any(|one| one.can_set(name)).then(|| Target::Parameter(name.into()))
+    };
+    // A formulation that leaves such a name open is given the scenario's value.
+    let is_own = |one: &Formulation| {
+        let is_given =
+            !["capacity", "beta"].contains(&name) && one.script().open_names().contains(name);
+        one.can_set(name) && !is_given
+    };
+    let found = match name
+        .rsplit_once('.')
+        .filter(|_| !name.ends_with(']'))
+        .or(name.split_once('.').filter(|parts| parts.0 == "model"))
+    {
+        Some(("scenario", key)) if of_scenario(key).is_some() => of_scenario(key),
+        Some(("model", parameter)) if of_model(parameter).is_some() => of_model(parameter),
+        Some((line, key)) => {
+            key_among(&Key::OF_LINE, key).map(|key| Target::Key(key, Some(line.into())))
+        }
+        None if of_scenario(name).is_some() && formulations.iter().any(is_own) => {
+            let cause = format!(
+                "{} is both a key of the scenario and a parameter of a formulation",
+                quoted(name)
+            );
+            return Err(Error::new(cause, format!("vary `scenario.{name}` or `model.{name}`")));
+        }
+        None => of_scenario(name).or_else(|| of_model(name)),
+    };
+    found.ok_or_else(|| {
+        let keys = Key::OF_SCENARIO.map(|key| key.name().to_owned());
+        let of_lines = Key::OF_LINE.map(|key| format!("LINE.{}", key.name()));
+        let parameters = formulations.iter().flat_map(Formulation::parameters).map(String::from);
+        let known = itertools::chain!(keys, of_lines, parameters).unique().collect_vec();
+        let listed = format!("choose from {}, or an entry such as `need[2]`", known.join(", "));
+        let hint = suggest(name, known.iter().map(String::as_str), "");
+        Error::new(
+            format!("there is no {} to vary", quoted(name)),
+            format!("{hint} {listed}").trim_start(),
+        )
+    })
+}
+
+fn values(variation: &Variation, target: &Target, points: usize) -> Result<Vec<f64>> {
+    let (measure, advice) = match target {
+        Target::Key(Key::Headway | Key::TravelTime | Key::BoardingTime | Key::GiveUp, _) => {
+            (Measure::Time, "write a time such as `15 min`")
+        }
+        Target::Key(Key::Frequency, _) => {
+            (Measure::Vehicles, "write vehicles per hour, or vary `headway`")
+        }
+        Target::Key(Key::Demand, _) => (Measure::Passengers, "write passengers per hour"),
+        Target::Key(Key::Capacity, _) => (Measure::Places, "write passengers per vehicle"),
+        _ => (Measure::Plain, "write plain numbers, as `1,2,5` or `0..2`"),
+    };
+    let read = |text: &str| quantity::read(measure, Cell::Text(text.trim()), Style::PLAIN, advice);
+    // The steps are rounded, so that a tenth is the number that a scenario's `0.1` would give.
+    let spread = |lower: f64, upper: f64| {
+        let at = |step: usize| lower + (upper - lower) * (step as f64 / (points - 1) as f64);
+        let inner =
+            (1..points - 1).map(|step| significant(at(step), 14).parse().unwrap_or(at(step)));
+        itertools::chain!([lower], inner, [upper]).collect_vec()
+    };
+    let values = match variation {
+        &Variation::Range(lower, upper) => spread(lower, upper),
+        Variation::List(values) => values.clone(),
+        Variation::Text(text) => {
+            let range = text.split_once("..");
+            let parts = range
+                .map_or_else(|| text.split(',').collect(), |(lower, upper)| vec![lower, upper]);
+            let read: Vec<_> = parts.into_iter().map(read).try_collect()?;
+            let is_bare = |one: &quantity::Quantity| !one.unit.is_stated() && one.value != 0.0;
+            if measure == Measure::Time
+                && read.iter().any(is_bare)
+                && read.iter().any(|one| one.unit.is_stated())
+            {
+                return Err(Error::new(
+                    "only some of the times have a unit",
+                    "give each its own, as in `10min..20min`",
+                ));
+            }
+            if range.is_some() {
+                spread(read[0].value, read[1].value)
+            } else {
+                read.iter().map(|one| one.value).collect()
+            }
+        }
+    };
+    match values.is_empty() || values.iter().any(|value| !value.is_finite()) {
+        true => Err(Error::new("they are not a list of finite numbers", advice)),
+        false => Ok(values),
+    }
+}
