@@ -14,7 +14,7 @@ fn by(algorithm: Algorithm, text: &str) -> Run {
 #[test]
 fn each_model_in_the_folder_gives_what_its_first_line_says() {
     let files: Vec<_> = std::fs::read_dir(root().join("tests/models")).unwrap().collect();
-    assert_eq!(files.len(), 39);
+    assert_eq!(files.len(), 40);
     for path in files.into_iter().map(|entry| entry.unwrap().path()) {
         let text = std::fs::read_to_string(&path).unwrap();
         let name = path.display();

@@ -36,6 +36,12 @@ pub fn is_violated(value: Estimate, limits: Bounds) -> bool {
     excesses(value, limits).any(|(limit, excess)| excess > tolerance(value, limit))
 }
 
+/// Whether the value passes a limit by more than its terms can resolve, be it within the tolerance.
+pub fn is_passed(value: Estimate, limits: Bounds) -> bool {
+    excesses(value, limits)
+        .any(|(limit, excess)| excess > TOLERANCES.resolution * (value.magnitude + limit.abs()))
+}
+
 /// False also where rounding could hide a violation.
 pub fn holds(value: Estimate, limits: Bounds) -> bool {
     excesses(value, limits).all(|(limit, excess)| {

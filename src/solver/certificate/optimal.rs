@@ -2,12 +2,14 @@
 
 use std::cell::LazyCell;
 
+use itertools::izip;
+
 use super::active::ActiveSystem;
-use super::feasibility::is_on;
+use super::feasibility::{is_on, is_passed};
 use super::first_order::{Residual, Standard};
 use super::tolerances::TOLERANCES;
 use super::{Candidate, Certificate, Checker, Evaluated, Refusal};
-use crate::program::{Column, Estimate, Slope};
+use crate::program::{Column, Estimate, Row, Slope};
 use crate::solver::algebra::scatter;
 use crate::solver::outcome::Status;
 
@@ -43,7 +45,7 @@ impl Checker<'_> {
         }
         // Without convexity, a row that is far from its limit has no say.
         for (weight, value, row) in
-            itertools::izip!(&mut weights[1..], &point.outputs[1..], &self.program.rows)
+            izip!(&mut weights[1..], &point.outputs[1..], &self.program.rows)
         {
             let slack = value.above(row.bounds.end(-*weight)).abs();
             if !varies || !self.is_convex && slack > TOLERANCES.active * value.magnitude {
@@ -83,6 +85,15 @@ impl Checker<'_> {
             (witness, conditions) = (refined, found);
         }
         let standard = verdict.map_err(Refusal::Inexact)?;
+
+        // The gap prices a violation by its multiplier. Without one, any cost could hide in it.
+        let is_unpriced = |(row, &weight, &value): (&Row, &f64, &Estimate)| {
+            weight == 0.0 && !row.bounds.is_point() && is_passed(value, row.bounds)
+        };
+        let mut rows = izip!(&self.program.rows, &witness.weights[1..], &point.outputs[1..]);
+        if varies && rows.any(is_unpriced) {
+            return Err(Refusal::Violation);
+        }
 
         if witness.weights != self.weights(1.0, &candidate.duals) {
             (priced, entering) = self.price(candidate, &witness.weights);
