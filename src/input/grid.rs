@@ -130,8 +130,15 @@ fn values(variation: &Variation, target: &Target, points: usize) -> Result<Vec<f
         Variation::List(values) => values.clone(),
         Variation::Text(text) => {
             let range = text.split_once("..");
-            let parts = range
+            let parts: Vec<&str> = range
                 .map_or_else(|| text.split(',').collect(), |(lower, upper)| vec![lower, upper]);
+            let is_padded = |part: &&str| matches!(part.as_bytes(), [b'0', b'0'..=b'9', ..]);
+            if range.is_none() && parts.iter().skip(1).any(is_padded) {
+                return Err(Error::new(
+                    "a comma seems to stand within a number",
+                    "commas part the values, so write `1000` or `1.05`",
+                ));
+            }
             let read: Vec<_> = parts.into_iter().map(read).try_collect()?;
             let is_bare = |one: &quantity::Quantity| !one.unit.is_stated() && one.value != 0.0;
             if measure == Measure::Time

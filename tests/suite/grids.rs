@@ -142,6 +142,7 @@ fn a_bad_point_is_a_record_and_a_bad_name_is_an_error() {
         ("--vary demand=1 --vary demand=2", "varied twice"),
         ("--vary express.headway=10..20min", "only some of the times"),
         ("--vary demand=1,,2", "`demand`"),
+        ("--vary demand=1,000", "within a number"),
         (
             "--vary demand=1..2 --vary capacity=1..2 --points 1000000",
             "more than 1,000,000,000 points",
