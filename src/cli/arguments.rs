@@ -46,6 +46,36 @@ impl ScenarioArgs {
 }
 
 #[derive(Args)]
+pub struct ModelArgs {
+    /// The model: a file, a built-in formulation, or - for standard input
+    #[arg(value_name = "MODEL.mod")]
+    model: PathBuf,
+    /// Data files
+    #[arg(value_name = "DATA.dat")]
+    data: Vec<PathBuf>,
+    /// The stop or network that a formulation is for
+    #[arg(long, value_name = "FILE")]
+    scenario: Option<PathBuf>,
+    /// Passengers per hour, in place of the scenario's
+    #[arg(long, value_name = "X", requires = "scenario", allow_negative_numbers = true)]
+    demand: Option<f64>,
+    #[command(flatten)]
+    set: SetArgs,
+}
+
+impl ModelArgs {
+    pub fn read(self) -> Result<(Formulation, Option<Case>, Options)> {
+        let options = self.set.options()?;
+        let formulation = Formulation::read(&self.model, &self.data, &options)?;
+        let case = self.scenario.map(|scenario| {
+            let case = Case::read(&scenario, &reading_for(std::slice::from_ref(&formulation)))?;
+            ScenarioArgs { scenario, demand: self.demand }.at_demand(case)
+        });
+        Ok((formulation, case.transpose()?, options))
+    }
+}
+
+#[derive(Args)]
 pub struct RangeArgs {
     /// The lowest demand [default: 0]
     #[arg(long, value_name = "A", allow_negative_numbers = true)]

@@ -11,7 +11,6 @@ use crate::api::{self, BatchFormat, BatchOutput, Formulation, Options, Source};
 use crate::error::{Error, Result};
 use crate::text::counted;
 
-/// Solve many scenarios into one table
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  commonlines batch data/batch.csv data/corridor.toml --verify --output results.csv

@@ -12,7 +12,6 @@ use crate::error::{Error, Result};
 const SCENARIOS: [&str; 10] =
     ["toml", "json", "jsonl", "csv", "tsv", "xlsx", "xlsm", "xlsb", "xls", "ods"];
 
-/// Check two formulations against each other, and search for data that tell them apart
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   commonlines compare formulations/crowded/arcs.mod formulations/crowded/strategies.mod --cases 100

@@ -1,11 +1,13 @@
 //! Standard output, standard error and Ctrl-C.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, LazyLock, Once};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use signal_hook::consts::SIGINT;
+use signal_hook::flag::{register, register_conditional_shutdown};
 
 use crate::api::{Message, Options};
 use crate::error::{Error, Result};
@@ -102,11 +104,10 @@ pub fn with_bar(options: Options) -> Options {
 
 /// The first Ctrl-C sets the flag, so that the work can end tidily. The second ends the process.
 pub fn catch_interrupt(flag: Arc<AtomicBool>) {
-    let handler = move || {
-        if flag.swap(true, Ordering::Relaxed) {
-            std::process::exit(super::Exit::Interrupted as i32);
-        }
-    };
-    // Without a handler Ctrl-C still stops the program, only less gently.
-    ctrlc::set_handler(handler).ok();
+    static CAUGHT: Once = Once::new();
+    // Without these handlers Ctrl-C still stops the program, only less gently.
+    CAUGHT.call_once(|| {
+        register_conditional_shutdown(SIGINT, super::Exit::Interrupted as i32, flag.clone()).ok();
+        register(SIGINT, flag).ok();
+    });
 }

@@ -5,7 +5,6 @@ use super::{Exit, console};
 use crate::api::Formulation;
 use crate::error::Result;
 
-/// List the built-in formulations, or print one to start from
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  commonlines formulations arc-flow > mine.mod")]
 pub struct Formulations {

@@ -12,7 +12,6 @@ use crate::error::{Error, Result};
 
 const HEADING: &str = "A whole network";
 
-/// Make a stop or a network from a GTFS timetable, or list the stop pairs that most routes share
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   commonlines gtfs data/riverside --date 2026-03-03 --window 07:00-09:00

@@ -41,19 +41,33 @@ const AFTER_HELP: &str = "Example:
 Exit codes: 0 done; 1 the answers disagree, a formulation is refuted, a solve has no optimum, or some scenarios failed; 2 bad input.";
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Solve a scenario four independent ways, and say whether they agree
     Verify(verify::Verify),
+    /// Check two formulations against each other, and search for data that tell them apart
     Compare(compare::Compare),
+    /// Search for a stop or a network on which a formulation is wrong
     Refute(refute::Refute),
+    /// Find the equilibrium, the optimum, the price of anarchy and the tolls of a stop or a network
     Solve(solve::Solve),
+    /// List the built-in formulations, or print one to start from
     Formulations(formulations::Formulations),
+    /// Solve any model, or run any script, written in the AMPL subset
     Run(run::Run),
+    /// Show a model's size and scale, and whether it is convex, without solving it
     Inspect(inspect::Inspect),
+    /// Write a model for another solver, or its algebra for a paper
     Export(export::Export),
+    /// Solve many scenarios into one table
     Batch(batch::Batch),
+    /// Follow the flows, the costs and the price of anarchy as the demand, or anything else, varies
     Sweep(sweep::Sweep),
+    /// Draw the paper's figures for a stop, a network's maps and load profiles, or a grid
     Plot(plot::Plot),
+    /// Write the findings and the figures of a stop or a network as one HTML page
     Report(report::Report),
+    /// Make a stop or a network from a GTFS timetable, or list the stop pairs that most routes share
     Gtfs(gtfs::Gtfs),
     /// Print a starter scenario to edit
     #[command(after_help = "Example:\n  commonlines example > stop.toml")]

@@ -9,7 +9,6 @@ use crate::api::{Case, write_file};
 use crate::error::{Error, Result};
 use crate::text::printable;
 
-/// Draw the paper's figures for a stop, a network's maps and load profiles, or a grid
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  commonlines plot data/paper-poisson.toml --output figures --format png

@@ -8,7 +8,6 @@ use super::{Exit, console};
 use crate::api::{Formulation, Refutation};
 use crate::error::Result;
 
-/// Search for a stop or a network on which a formulation is wrong
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  commonlines refute arc-flow-inverse --cases 200 --output counter.toml"

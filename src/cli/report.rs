@@ -7,7 +7,6 @@ use super::{Exit, console};
 use crate::api::{Case, Options, check_extension, write_file};
 use crate::error::Result;
 
-/// Write the findings and the figures of a stop or a network as one HTML page
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  commonlines report data/new-york.toml --output new-york.html")]
 pub struct Report {

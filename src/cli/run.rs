@@ -7,7 +7,6 @@ use super::{Exit, console};
 use crate::api::{self, Case, Formulation};
 use crate::error::Result;
 
-/// Solve any model, or run any script, written in the AMPL subset
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  commonlines run formulations/examples/spiess-florian.mod")]
 pub struct Run {

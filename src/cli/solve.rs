@@ -10,7 +10,6 @@ use super::{Exit, console};
 use crate::api::{Case, Formulation, Options, Render, Solved};
 use crate::error::{Error, Result};
 
-/// Find the equilibrium, the optimum, the price of anarchy and the tolls of a stop or a network
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   commonlines solve data/new-york.toml --demand 25000

@@ -8,7 +8,6 @@ use super::{Exit, console};
 use crate::api::{Formulation, Options};
 use crate::error::Result;
 
-/// Follow the flows, the costs and the price of anarchy as the demand, or anything else, varies
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   commonlines sweep data/paper-poisson.toml --points 200 --format csv

@@ -6,7 +6,6 @@ use super::network::NetworkArgs;
 use crate::api::{Formulation, Options};
 use crate::error::Result;
 
-/// Solve a scenario four independent ways, and say whether they agree
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  commonlines verify data/paper-power.toml --formulation strategy-wait

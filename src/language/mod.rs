@@ -18,14 +18,15 @@ pub use model::{
 };
 pub use open::{Allowed, BrokenCheck, Chooser, Entry, Opening};
 pub use parser::Reader;
-pub use room::{STACK_BYTES, note_room};
+pub use room::STACK_BYTES;
 pub use source::Source;
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::program::Tape;
-use room::{with_room, with_room_asking};
+use room::with_room;
 use source::{Diagnostic, Sources};
 
 /// So many of a run's printing commands that fail are reported.
@@ -224,16 +225,17 @@ impl Script {
                 return solve(self.build(bindings)?).map(drop);
             }
             let sources = self.to_show(wishes.show)?;
-            let work = |solve: &dyn Fn(Model) -> Option<Solution>| {
+            let answer =
+                RefCell::new(|model| solve(model).map_err(|error| refusal = Some(error)).ok());
+            let (shown, (output, problems)) = with_room(|| {
                 let item = |(source, text): (_, &String)| {
                     Some((text.clone(), parser::item(&self.syntax, source).ok()?))
                 };
                 let items = sources.0.iter().zip(wishes.show).filter_map(item).collect();
+                let solve = &|model| answer.borrow_mut()(model);
                 let host = builder::Host { solve, is_over: wishes.is_over, prints };
                 builder::run(&self.syntax, &self.data, (bindings, host), items)
-            };
-            let answer = |model| solve(model).map_err(|error| refusal = Some(error)).ok();
-            let (shown, (output, problems)) = with_room_asking(work, answer)?;
+            })?;
             let explain = |problem| {
                 if sources.holds(&problem) { &sources } else { self.sources.as_ref() }
                     .explain(problem)

@@ -1,43 +1,21 @@
 //! A stack with room for the deepest nesting that the parser and the builder allow.
 
-use std::cell::{Cell, RefCell};
-use std::sync::mpsc;
-
 use crate::error::{Error, Result};
 
-pub const STACK_BYTES: usize = 128 << 20;
+const NESTING_BYTES: usize = 128 << 20;
+/// On a stack of this size there is room left below the caller's own frames, so no other is set up for each model.
+pub const STACK_BYTES: usize = NESTING_BYTES + (8 << 20);
 
-thread_local! {
-    static HAS_ROOM: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Says that this thread's own stack has [`STACK_BYTES`] to spare, which saves starting another for each model.
-pub fn note_room() {
-    HAS_ROOM.set(true);
-}
-
-pub fn with_room<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
-    with_room_asking(|_| work(), |(): ()| Some(()))
-}
-
-/// The same for work that has questions. `answer` runs on this thread, and so on the caller's pool.
-pub fn with_room_asking<Question: Send, Answer: Send, T: Send>(
-    work: impl FnOnce(&dyn Fn(Question) -> Option<Answer>) -> T + Send,
-    mut answer: impl FnMut(Question) -> Option<Answer>,
-) -> Result<T> {
-    if HAS_ROOM.get() {
-        let answer = RefCell::new(answer);
-        return Ok(work(&|question| answer.borrow_mut()(question)));
+/// Runs `work` on this thread, and on a new stack unless the present one has room.
+pub fn with_room<T>(work: impl FnOnce() -> T) -> Result<T> {
+    if stacker::remaining_stack().is_some_and(|left| left >= NESTING_BYTES) {
+        return Ok(work());
     }
-    std::thread::scope(|scope| {
-        let ((ask, questions), (reply, replies)) = (mpsc::channel(), mpsc::channel());
-        let work =
-            move || work(&|question| ask.send(question).ok().and_then(|()| replies.recv().ok()?));
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
-        let thread = thread.map_err(|cause| {
-            Error::new(format!("cannot start a thread: {cause}"), "allow more memory")
-        })?;
-        questions.into_iter().for_each(|question| drop(reply.send(answer(question))));
-        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
+    // Under a limit on the address space, `grow` would panic.
+    let mut trial = Vec::<u8>::new();
+    trial.try_reserve_exact(STACK_BYTES).map_err(|_| {
+        Error::new("there is no memory for a stack to read the model on", "allow more memory")
+    })?;
+    drop(std::hint::black_box(trial));
+    Ok(stacker::grow(STACK_BYTES, work))
 }

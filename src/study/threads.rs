@@ -5,9 +5,6 @@ use std::sync::{Mutex, mpsc};
 use crate::error::{Error, Result};
 use crate::language;
 
-/// What a thread needs besides the room to build a model.
-const OWN_STACK_BYTES: usize = 8 << 20;
-
 /// A pool that belongs to one job. A process that forks would lose the threads of a shared one.
 pub struct Threads(rayon::ThreadPool);
 
@@ -16,9 +13,7 @@ impl Threads {
     pub fn new(jobs: Option<usize>, builds_models: bool) -> Result<Self> {
         let mut builder = rayon::ThreadPoolBuilder::new().num_threads(jobs.unwrap_or(0));
         if builds_models {
-            builder = builder
-                .stack_size(language::STACK_BYTES + OWN_STACK_BYTES)
-                .start_handler(|_| language::note_room());
+            builder = builder.stack_size(language::STACK_BYTES);
         }
         builder.build().map(Self).map_err(|cause| {
             Error::new(format!("cannot start the threads: {cause}"), "ask for fewer `--jobs`")
