@@ -215,7 +215,7 @@ impl Program {
 
     fn replaced(&self) -> Self {
         let (source, pressures) = (&self.graph, Pressures::new(self));
-        let mut graph = source.sibling();
+        let mut graph = source.sibling(source.len());
         let (mut variables, mut added) = (self.variables.clone(), Vec::new());
         let mut signed = Vec::new();
         let mut versions = vec![[Id::default(); 3]; source.len()];

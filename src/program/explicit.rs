@@ -65,7 +65,7 @@ impl Explicit {
         let mut starts = tape.outputs(&at).into_iter();
 
         let (variables, rows) = (self.variables.clone(), self.rows.clone());
-        let mut written = Self { graph: source.sibling(), variables, rows, ..self };
+        let mut written = Self { graph: source.sibling(nodes.len()), variables, rows, ..self };
         let mut copies = vec![Id::default(); source.len()];
         for id in nodes {
             let algebra = match source[id] {

@@ -2,6 +2,7 @@
 
 use std::hash::BuildHasher;
 use std::ops::{Index, Range};
+use std::sync::Arc;
 
 use ordered_float::OrderedFloat;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -75,7 +76,7 @@ pub struct Graph {
     sites: Vec<Range<u32>>,
     /// Where the nodes now being added come from, in the caller's terms. Faults report it.
     pub site: Range<u32>,
-    pub curves: Vec<Curve>,
+    pub curves: Arc<Vec<Curve>>,
     operand_count: usize,
 }
 
@@ -88,9 +89,16 @@ impl Index<Id> for Graph {
 }
 
 impl Graph {
-    /// An empty graph that knows the same curves.
-    pub(super) fn sibling(&self) -> Self {
-        Self { curves: self.curves.clone(), ..Self::default() }
+    /// An empty graph that knows the same curves, with room for this many nodes.
+    pub(super) fn sibling(&self, room: usize) -> Self {
+        Self {
+            nodes: Vec::with_capacity(room),
+            first_users: Vec::with_capacity(room),
+            dependence: Vec::with_capacity(room),
+            sites: Vec::with_capacity(room),
+            curves: self.curves.clone(),
+            ..Self::default()
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -118,12 +126,15 @@ impl Graph {
     pub fn reachable(&self, outputs: &[Id]) -> Vec<Id> {
         let mut needed = vec![false; self.len()];
         outputs.iter().for_each(|id| needed[id.index()] = true);
+        let mut nodes = Vec::with_capacity(self.len().min(256));
         for id in self.ids().rev() {
             if needed[id.index()] {
                 self[id].operands().for_each(|operand| needed[operand.index()] = true);
+                nodes.push(id);
             }
         }
-        self.ids().filter(|id| needed[id.index()]).collect()
+        nodes.reverse();
+        nodes
     }
 
     /// Adds a node as it is, with no simplification.
@@ -200,7 +211,7 @@ impl Graph {
     }
 
     pub fn sum(&mut self, mut constant: f64, terms: impl IntoIterator<Item = (f64, Id)>) -> Id {
-        let mut kept: Vec<(Real, Id)> = Vec::new();
+        let mut kept: SmallVec<[(Real, Id); 8]> = SmallVec::new();
         for (weight, term) in terms.into_iter().filter(|term| term.0 != 0.0) {
             match self.as_constant(term) {
                 Some(value) => constant += weight * value,
@@ -213,7 +224,7 @@ impl Graph {
         match kept[..] {
             _ if kept.is_empty() || constant.is_infinite() => self.constant(constant),
             [(OrderedFloat(1.0), term)] if constant == 0.0 => term,
-            _ => self.insert(Node::Sum(constant.into(), kept.into())),
+            _ => self.insert(Node::Sum(constant.into(), kept.into_boxed_slice())),
         }
     }
 

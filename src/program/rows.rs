@@ -75,7 +75,7 @@ impl Program {
     /// With it come the numbers that its variables have here.
     pub fn part(&self, rows: &[usize], is_bounded: impl Fn(usize) -> bool) -> (Self, Vec<usize>) {
         let bodies: Vec<Id> = rows.iter().map(|&row| self.stated[row + 1]).collect();
-        let (source, mut graph) = (&self.graph, self.graph.sibling());
+        let (source, mut graph) = (&self.graph, self.graph.sibling(0));
         let (mut copies, mut numbers) = (vec![Id::default(); source.len()], Vec::new());
         for id in source.reachable(&bodies) {
             copies[id.index()] = match source[id] {

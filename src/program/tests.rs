@@ -173,3 +173,40 @@ fn bulk_pricing_finds_the_column_that_a_plain_loop_finds() {
         );
     }
 }
+
+#[test]
+fn sums_over_subsets_keep_their_values_when_shared_factors_are_taken_out() {
+    let mut graph = Graph::default();
+    let x = [0, 1].map(|number| graph.variable(number));
+    let holds = [0, 1].map(|bit| graph.insert(Node::Holds(bit)));
+    let members = [0, 1].map(|k| (1.0, graph.binary(Binary::Gate, holds[k], x[k])));
+    let rate = graph.sum(0.0, members);
+    let (tripled, weighted) = (graph.scale(3.0, x[0]), graph.binary(Binary::Multiply, x[1], rate));
+    let share = graph.binary(Binary::Divide, tripled, rate);
+    let coefficients = [
+        graph.unary(Unary::Reciprocal, rate),
+        graph.binary(Binary::Gate, holds[0], share),
+        graph.binary(Binary::Multiply, weighted, holds[1]),
+    ];
+    let totals = coefficients.map(|coefficient| graph.insert(Node::Total(0, coefficient)));
+    let variables = vec![Variable { bounds: Bounds::FREE, start: None }; 2];
+    let families = vec![Family { bits: 2, kept: None, upper: f64::INFINITY }];
+    let program = Program::new(graph, variables, families, totals[0], Vec::new(), Vec::new());
+
+    // At x = (2, 4) the subsets {0}, {1} and {0, 1} have the rates 2, 4 and 6. They carry 2, 1 and 12.
+    let tape = program.restrict(&totals, &program.columns().collect::<Vec<_>>());
+    let found = tape.outputs(&tape.evaluate(&[2.0, 4.0, 2.0, 1.0, 12.0]));
+    assert_eq!(found, [1.0 + 0.25 + 2.0, 6.0 * (1.0 + 2.0), 4.0 * (4.0 + 72.0)]);
+}
+
+#[test]
+fn a_square_that_underflows_is_not_dropped_from_a_trend() {
+    let mut graph = Graph::default();
+    let x = graph.variable(0);
+    let square = graph.binary(Binary::Multiply, x, x);
+    let bowl = graph.sum(0.0, [(1.0, square), (-1.0, x)]);
+    let limit = |rate: f64| {
+        Tape::new(&graph, &[bowl]).trends(&[Course { origin: 0.0, rate, power: 1.0 }])[0].limit()
+    };
+    assert_eq!([limit(1e-100), limit(1e-200)], [Some(f64::INFINITY), None]);
+}

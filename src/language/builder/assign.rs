@@ -128,7 +128,7 @@ impl Builder<'_> {
                         bindings.functions.iter().find(|function| function.0 == name)
                     {
                         self.states[number].first_curve = Some(self.graph.curves.len() as u32);
-                        self.graph.curves.extend_from_slice(curves);
+                        std::sync::Arc::make_mut(&mut self.graph.curves).extend_from_slice(curves);
                     }
                     None
                 }

@@ -74,7 +74,7 @@ impl Prover<'_> {
         let nodes = self.is_affine(factor).then(|| self.over_quotients(function))??;
         let source = self.graph;
         let mut base = Base {
-            graph: source.sibling(),
+            graph: source.sibling(0),
             divisor: None,
             numerators: Vec::new(),
             copies: FxHashMap::default(),

@@ -14,7 +14,8 @@ impl Program {
     pub(super) fn with_constants(&self, bounds: &[Bounds]) -> Option<Self> {
         bounds.iter().find(|bounds| bounds.is_point())?;
         let source = &self.graph;
-        let (mut graph, mut copies) = (source.sibling(), vec![Id::default(); source.len()]);
+        let (mut graph, mut copies) =
+            (source.sibling(source.len()), vec![Id::default(); source.len()]);
         let ranges = self.ranges(bounds);
         for id in source.reachable(&self.outputs()) {
             let copy = |operand: Id| copies[operand.index()];

@@ -24,6 +24,9 @@ impl Tape {
         (bounds, is_held): (&[Bounds], impl Fn(usize) -> bool),
         (near, negligible): (f64, f64),
     ) -> bool {
+        let has_underflowed = |node: usize| {
+            at.nodes[node].magnitude < f64::MIN_POSITIVE && at.nodes[node].error > 0.0
+        };
         let mut zeros: Vec<Zero> = Vec::with_capacity(self.operations.len());
         for (node, operation) in self.operations.iter().enumerate() {
             let (value, edges) = (at.nodes[node].value(), self.edges(node));
@@ -38,8 +41,11 @@ impl Tape {
                 Operation::Unary(Unary::Sqrt) => power(of(edges.start), 0.5),
                 Operation::Binary(function @ (Binary::Multiply | Binary::Divide)) => {
                     let (a, b) = (of(edges.start), of(edges.start + 1));
+                    let order = a.order + if function == Binary::Multiply { b.order } else { 0.0 };
+                    // A factor that has underflowed takes the other's derivatives with it.
+                    let is_lost = order > 0.0 && self.operands_of(node).any(has_underflowed);
                     Zero {
-                        order: a.order + if function == Binary::Multiply { b.order } else { 0.0 },
+                        order: if is_lost { order.max(3.0) } else { order },
                         sign: a.sign * b.sign,
                     }
                 }
@@ -52,6 +58,7 @@ impl Tape {
                     sign: of(edges.start).sign * self.weights[edges.start].signum(),
                     ..of(edges.start)
                 },
+                Operation::Unary(Unary::Exp) if value == 0.0 => Zero { order: 0.0, sign: 1.0 },
                 _ if value.abs() > near * at.nodes[node].magnitude => {
                     Zero { order: 0.0, sign: value.signum() }
                 }

@@ -1,6 +1,7 @@
 //! A graph laid out flat, for values and gradients by automatic differentiation.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::program::function::times;
 use crate::program::{Binary, Curve, Graph, Id, Node, SparseRow, Unary};
@@ -24,7 +25,7 @@ pub struct Tape {
     pub(super) weights: Vec<f64>,
     pub(super) outputs: Vec<u32>,
     sites: Vec<Range<u32>>,
-    pub(super) curves: Vec<Curve>,
+    pub(super) curves: Arc<Vec<Curve>>,
 }
 
 /// Every node's value and local derivatives at one point. An undefined value is NaN.
@@ -63,8 +64,11 @@ impl Tape {
     pub fn new(graph: &Graph, outputs: &[Id]) -> Self {
         let nodes = graph.reachable(outputs);
         let mut positions = vec![0; graph.len()];
-        let (mut operations, mut first_edge, mut operands, mut weights) =
-            (Vec::new(), vec![0], Vec::new(), Vec::new());
+        let edges = nodes.iter().map(|&id| graph[id].operands().count()).sum();
+        let (mut operands, mut weights) = (Vec::with_capacity(edges), Vec::with_capacity(edges));
+        let mut operations = Vec::with_capacity(nodes.len());
+        let mut first_edge = Vec::with_capacity(nodes.len() + 1);
+        first_edge.push(0);
         for (position, &id) in nodes.iter().enumerate() {
             positions[id.index()] = position as u32;
             let node = &graph[id];
@@ -218,9 +222,10 @@ impl Tape {
     /// `None` if the sweeps together would visit more than `limit` operands.
     pub fn sweeps(&self, limit: usize) -> Option<Sweeps> {
         let mut seen_by = vec![usize::MAX; self.operations.len()];
-        let mut work = 0;
+        let (mut work, mut route) = (0, Vec::new());
         let sweep = |(output, &root): (usize, &u32)| {
-            let mut route = vec![root];
+            route.clear();
+            route.push(root);
             let mut next = 0;
             while let Some(&node) = route.get(next) {
                 work += self.edges(node as usize).len();
@@ -232,15 +237,18 @@ impl Tape {
                 next += 1;
             }
             route.sort_unstable_by(|a, b| b.cmp(a));
-            (work <= limit).then_some(route)
+            (work <= limit).then(|| route.clone())
         };
         self.outputs.iter().enumerate().map(sweep).collect::<Option<_>>().map(Sweeps)
     }
 
+    #[inline(always)]
     fn spread(&self, at: &Evaluation, node: usize, adjoint: f64, adjoints: &mut [f64]) {
         if adjoint != 0.0 {
-            for edge in self.edges(node) {
-                adjoints[self.operands[edge] as usize] += times(adjoint, at.partials[edge]);
+            let edges = self.edges(node);
+            for (&operand, &partial) in self.operands[edges.clone()].iter().zip(&at.partials[edges])
+            {
+                adjoints[operand as usize] += times(adjoint, partial);
             }
         }
     }
@@ -248,7 +256,7 @@ impl Tape {
     pub fn gradients(&self, at: &Evaluation, sweeps: &Sweeps) -> Vec<Gradient> {
         let mut adjoints = vec![0.0; self.operations.len()];
         let gradient = |route: &Vec<u32>| {
-            let mut found = Gradient { slopes: Vec::with_capacity(route.len().min(16)), size: 0.0 };
+            let mut found = Gradient { slopes: Vec::with_capacity(route.len().min(64)), size: 0.0 };
             adjoints[route[0] as usize] = 1.0;
             for node in route.iter().map(|&node| node as usize) {
                 let adjoint = std::mem::take(&mut adjoints[node]);

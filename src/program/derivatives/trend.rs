@@ -40,6 +40,11 @@ use Trend::{Series, Soars, Unknown};
 
 const EXACT: f64 = f64::NEG_INFINITY;
 
+/// A coefficient that cannot be zero, or NaN if it has underflowed. Dropped, it would leave a lower power in the lead.
+fn nonzero(coefficient: f64) -> f64 {
+    if coefficient.is_normal() { coefficient } else { f64::NAN }
+}
+
 impl Trend {
     /// Gathers terms of equal power.
     fn series(mut parts: Vec<(f64, f64)>, mut rest: f64) -> Self {
@@ -105,7 +110,8 @@ impl Trend {
         for (weight, summand) in summands {
             match summand {
                 Series { terms, rest } => {
-                    parts.extend(terms.iter().map(|&(power, size)| (power, weight * size)));
+                    parts
+                        .extend(terms.iter().map(|&(power, size)| (power, nonzero(weight * size))));
                     remainder = rest.max(remainder);
                 }
                 Soars(sign)
@@ -122,7 +128,8 @@ impl Trend {
                 let order =
                     |terms: &[(f64, f64)], rest: f64| terms.first().map_or(rest, |term| term.0);
                 let rest = (a_rest + order(b, *b_rest)).max(b_rest + order(a, *a_rest));
-                let pairs = itertools::iproduct!(a, b).map(|(a, b)| (a.0 + b.0, a.1 * b.1));
+                let pairs =
+                    itertools::iproduct!(a, b).map(|(a, b)| (a.0 + b.0, nonzero(a.1 * b.1)));
                 Self::series(pairs.collect(), rest)
             }
             (Soars(a), Soars(b)) => Soars(a * b),
@@ -139,9 +146,10 @@ impl Trend {
             (Soars(sign), _) if sign.powf(exponent).is_nan() => Unknown,
             (Soars(sign), _) if exponent > 0.0 => Soars(sign.powf(exponent)),
             (Soars(_), _) => Self::series(Vec::new(), DECAY),
-            (_, Some((power, size))) => {
-                Self::series(vec![(power * exponent, size.powf(exponent))], power * exponent)
-            }
+            (_, Some((power, size))) => Self::series(
+                vec![(power * exponent, nonzero(size.powf(exponent)))],
+                power * exponent,
+            ),
             _ => Unknown,
         }
     }
@@ -193,7 +201,10 @@ impl Tape {
     }
 
     fn unary_trend(&self, function: Unary, operand: &Trend) -> Trend {
-        let value = |x: f64| function.jet(x, &self.curves)[0];
+        let value = |x: f64| match function.jet(x, &self.curves) {
+            [0.0, 0.0, _] if x != 0.0 && function != Unary::Not => f64::NAN,
+            [value, ..] => value,
+        };
         if let Some(x) = operand.as_constant() {
             return Trend::constant(value(x));
         }

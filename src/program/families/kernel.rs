@@ -4,6 +4,8 @@
 //! subset's elements costs one addition: a table covers the low bits, and the high bits are the
 //! same throughout a block.
 
+use std::sync::Arc;
+
 use crate::program::{Binary, Curve, Graph, Id, Node, Unary};
 
 /// Blocks of 2^9 subsets keep the registers of a typical kernel in the first-level cache.
@@ -23,7 +25,7 @@ enum Step {
 
 pub struct Kernel {
     steps: Vec<Step>,
-    curves: Vec<Curve>,
+    curves: Arc<Vec<Curve>>,
     /// Subsets in a block.
     pub width: usize,
 }
@@ -58,7 +60,8 @@ impl Kernel {
                         _ => terms.push((weight, register(term))),
                     }
                 }
-                let mut table = vec![constant];
+                let mut table = Vec::with_capacity(1 << block_bits);
+                table.push(constant);
                 for weight in &weights[..block_bits as usize] {
                     table.extend_from_within(..);
                     let half = table.len() / 2;

@@ -94,7 +94,7 @@ impl<'a> Pricer<'a> {
         // The outputs are linear in the totals, so the adjoints do not depend on the totals' values.
         let at = self.tape.evaluate(x);
         let adjoints = self.tape.adjoints(&at, weights);
-        let mut graph = source.sibling();
+        let mut graph = source.sibling(self.nodes.len());
         let mut copies = vec![Id::default(); source.len()];
         let (mut terms, mut gated) = (Vec::new(), IndexMap::<Id, Vec<(f64, Id)>>::new());
         for (position, &id) in self.nodes.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! The sparse factorisation L D L' without pivoting, by faer.
+//! The factorisation L D L' without pivoting: sparse, by faer, unless the matrix is small.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::perm::PermRef;
@@ -13,15 +13,15 @@ use super::Symmetric;
 
 /// Entries of L: two gigabytes.
 const MAX_FILL: usize = 250_000_000;
-/// A matrix of this size is factorised faster than it is ordered.
+/// Up to this size a dense factorisation takes less time than the plan of a sparse one.
 const SMALL: usize = 32;
 
 pub struct Ldl {
-    symbolic: SymbolicCholesky<usize>,
+    /// `None` if the factor is dense. Its columns are then stored whole, each with its pivot on the diagonal.
+    sparse: Option<(SymbolicCholesky<usize>, MemBuffer)>,
     values: Vec<f64>,
     /// Where each unknown comes in the elimination.
     pub places: Vec<usize>,
-    scratch: MemBuffer,
 }
 
 fn pattern(matrix: &Symmetric) -> SymbolicSparseColMatRef<'_, usize> {
@@ -29,49 +29,64 @@ fn pattern(matrix: &Symmetric) -> SymbolicSparseColMatRef<'_, usize> {
     SymbolicSparseColMatRef::new_checked(size, size, &matrix.starts, None, &matrix.rows)
 }
 
+fn factor_densely(matrix: &Symmetric, values: &mut [f64]) {
+    let size = matrix.size();
+    values.fill(0.0);
+    matrix.entries().for_each(|(i, j, value)| values[i * size + j] = value);
+    for j in 0..size {
+        let (column, later) = values[j * size..].split_at_mut(size);
+        for (i, other) in (j + 1..).zip(later.chunks_mut(size)) {
+            if column[i] != 0.0 {
+                let multiplier = column[i] / column[j];
+                other[i..].iter_mut().zip(&column[i..]).for_each(|(a, b)| *a -= multiplier * b);
+                column[i] = multiplier;
+            }
+        }
+    }
+}
+
 impl Ldl {
     /// Plans for matrices with this pattern. `None` if the factor would not fit in memory.
     pub fn plan(matrix: &Symmetric) -> Option<Self> {
-        // faer's own minimum-degree ordering panics on some patterns.
         let size = matrix.size();
-        let order = || amd::order(size, &matrix.starts, &matrix.rows, &amd::Control::default());
-        let ordered = (size > SMALL).then(order).transpose().ok()?;
-        let ordering =
-            ordered.as_ref().map_or(SymmetricOrdering::Identity, |(order, places, _)| {
-                SymmetricOrdering::Custom(PermRef::new_checked(order, places, size))
-            });
+        if size <= SMALL {
+            return Some(Self { sparse: None, values: Vec::new(), places: (0..size).collect() });
+        }
+        // faer's own minimum-degree ordering panics on some patterns.
+        let (order, places, _) =
+            amd::order(size, &matrix.starts, &matrix.rows, &amd::Control::default()).ok()?;
+        let ordering = SymmetricOrdering::Custom(PermRef::new_checked(&order, &places, size));
         let symbolic =
             factorize_symbolic_cholesky(pattern(matrix), Side::Upper, ordering, Default::default());
         let symbolic = symbolic.ok().filter(|symbolic| symbolic.len_val() <= MAX_FILL)?;
         let scratch = MemBuffer::try_new(
             symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default()),
-        )
-        .ok()?;
-        let places = ordered.map_or_else(|| (0..size).collect(), |ordered| ordered.1);
-        Some(Self { symbolic, values: Vec::new(), places, scratch })
+        );
+        Some(Self { sparse: Some((symbolic, scratch.ok()?)), values: Vec::new(), places })
     }
 
     /// The entries of the factor.
     pub fn fill(&self) -> usize {
-        self.symbolic.len_val()
+        self.sparse.as_ref().map_or(self.places.len().pow(2), |sparse| sparse.0.len_val())
     }
 
     /// Factorises, and counts the positive eigenvalues. `None` if a pivot vanishes or overflows.
     pub fn factor(&mut self, matrix: &Symmetric) -> Option<usize> {
-        if matrix.size() == 0 {
-            return Some(0);
-        }
         self.values.resize(self.fill(), 0.0);
-        let outcome = self.symbolic.factorize_numeric_ldlt(
-            &mut self.values,
-            SparseColMatRef::new(pattern(matrix), &matrix.values),
-            Side::Upper,
-            Default::default(),
-            Par::Seq,
-            MemStack::new(&mut self.scratch),
-            Default::default(),
-        );
-        outcome.ok()?;
+        if let Some((symbolic, scratch)) = &mut self.sparse {
+            let outcome = symbolic.factorize_numeric_ldlt(
+                &mut self.values,
+                SparseColMatRef::new(pattern(matrix), &matrix.values),
+                Side::Upper,
+                Default::default(),
+                Par::Seq,
+                MemStack::new(scratch),
+                Default::default(),
+            );
+            outcome.ok()?;
+        } else {
+            factor_densely(matrix, &mut self.values);
+        }
         let mut positive = Some(0);
         self.each_column(false, |_, pivot, _, _| {
             positive =
@@ -89,9 +104,16 @@ impl Ldl {
     ) {
         let order =
             |count: usize| (0..count).map(move |k| if is_backwards { count - 1 - k } else { k });
-        match self.symbolic.raw() {
-            SymbolicCholeskyRaw::Simplicial(columns) => {
-                for j in order(self.symbolic.ncols()) {
+        let size = self.places.len();
+        match self.sparse.as_ref().map(|sparse| sparse.0.raw()) {
+            None => {
+                for j in order(size) {
+                    let column = &self.values[j * size..][j..size];
+                    visit(j, column[0], &column[1..], (&[], &[]));
+                }
+            }
+            Some(SymbolicCholeskyRaw::Simplicial(columns)) => {
+                for j in order(size) {
                     let (first, end) = (columns.col_ptr()[j], columns.col_ptr()[j + 1]);
                     visit(
                         j,
@@ -101,7 +123,7 @@ impl Ldl {
                     );
                 }
             }
-            SymbolicCholeskyRaw::Supernodal(blocks) => {
+            Some(SymbolicCholeskyRaw::Supernodal(blocks)) => {
                 let factor = SupernodalLdltRef::new(blocks, &self.values);
                 for block in order(blocks.n_supernodes()).map(|block| factor.supernode(block)) {
                     let (values, width) = (block.val(), block.val().ncols());

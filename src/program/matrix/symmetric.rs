@@ -23,7 +23,12 @@ impl Symmetric {
             ends[i.max(j)] += 1;
         }
 
-        let mut matrix = Self { starts: vec![0], rows: Vec::new(), values: Vec::new() };
+        let mut matrix = Self {
+            starts: Vec::with_capacity(size + 1),
+            rows: Vec::with_capacity(total),
+            values: Vec::with_capacity(total),
+        };
+        matrix.starts.push(0);
         let (mut sums, mut seen_in) = (vec![0.0; size], vec![usize::MAX; size]);
         let mut start = 0;
         for (column, end) in ends.into_iter().enumerate() {

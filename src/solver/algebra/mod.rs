@@ -5,7 +5,7 @@ mod projection;
 mod system;
 
 pub use kkt::{Kkt, Shift};
-pub use projection::{annihilate, least_change};
+pub use projection::{annihilate, least_change, least_change_finely};
 pub use system::System;
 
 /// A fixed sequence that fills (0, 1) evenly, for moves that only have to break a symmetry.
@@ -49,4 +49,45 @@ pub fn add_multiple(to: &mut [f64], factor: f64, from: &[f64]) {
 
 pub fn max_norm(vector: &[f64]) -> f64 {
     crate::program::largest(vector.iter().copied())
+}
+
+/// Of positive numbers. A logarithm is taken only where their product would grow extreme.
+#[derive(Clone, Copy)]
+pub struct GeometricMean {
+    product: f64,
+    logarithm: f64,
+    count: f64,
+}
+
+impl Default for GeometricMean {
+    fn default() -> Self {
+        Self { product: 1.0, logarithm: 0.0, count: 0.0 }
+    }
+}
+
+impl GeometricMean {
+    pub fn add(&mut self, number: f64) {
+        match self.product * number {
+            product if product.is_normal() => self.product = product,
+            _ => self.logarithm += number.ln(),
+        }
+        self.count += 1.0;
+    }
+
+    pub fn mean(self) -> Option<f64> {
+        (self.count > 0.0).then(|| ((self.logarithm + self.product.ln()) / self.count).exp())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_geometric_mean_survives_a_product_that_would_overflow() {
+        let mut sizes = GeometricMean::default();
+        assert_eq!(sizes.mean(), None);
+        [1e200, 1e200, 1e-100].into_iter().for_each(|size| sizes.add(size));
+        assert!((sizes.mean().unwrap() / 1e100 - 1.0).abs() < 1e-12);
+    }
 }

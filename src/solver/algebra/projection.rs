@@ -16,6 +16,24 @@ pub fn least_change(
     scales: &[f64],
     limits: &Limits,
 ) -> Option<Vec<f64>> {
+    solve(rows, scales, limits, |_| {})
+}
+
+/// The same for rows that may be parallel to ten digits.
+pub fn least_change_finely(
+    rows: &[(&SparseRow, f64)],
+    scales: &[f64],
+    limits: &Limits,
+) -> Option<Vec<f64>> {
+    solve(rows, scales, limits, |system| system.expect_ill_conditioning())
+}
+
+fn solve(
+    rows: &[(&SparseRow, f64)],
+    scales: &[f64],
+    limits: &Limits,
+    prepare: fn(&mut System),
+) -> Option<Vec<f64>> {
     let mut places = vec![usize::MAX; scales.len()];
     let mut moving = Vec::new();
     for &(j, _) in rows.iter().flat_map(|row| row.0) {
@@ -35,6 +53,7 @@ pub fn least_change(
         }
     }
     let mut system = System::new(Symmetric::new(side.len(), &entries), moving.len(), limits, None)?;
+    prepare(&mut system);
     system.factor(|k| f64::from(k < moving.len()))?;
     let mut change = vec![0.0; scales.len()];
     for (j, amount) in moving.into_iter().zip(system.solve(&side, true)?) {

@@ -4,7 +4,7 @@
 //! it quasi-definite (Vanderbei, 1995). Refinement against the true matrix then takes the
 //! regularisation out. Where the system is singular, what remains picks the solution nearest to zero.
 
-use super::{add_multiple, max_norm};
+use super::{GeometricMean, add_multiple, max_norm};
 use crate::program::{ExtendedLdl, Ldl, Symmetric};
 use crate::solver::limits::Limits;
 
@@ -118,6 +118,11 @@ impl<'a> System<'a> {
         (self.margin, self.is_ill_conditioned) = (margin, margin.abs() < 10.0 * PARAMETERS.coarse);
     }
 
+    /// Makes the solves use the finest regularisation, even where rounding hides from the residual that it is better.
+    pub fn expect_ill_conditioning(&mut self) {
+        (self.is_ill_conditioned, self.is_rough) = (true, true);
+    }
+
     /// Makes every later balancing start from the first scales that this is called with. Then the
     /// regularisation keeps its size while the diagonal spreads towards zero and infinity.
     pub fn anchor(&mut self) {
@@ -133,12 +138,12 @@ impl<'a> System<'a> {
 
     /// Starts from scales that bring a typical second derivative to 1.
     fn balance(&mut self) {
+        let mut typical = GeometricMean::default();
         let diagonal = (0..self.variables).map(|j| self.balanced.diagonal(j).abs());
-        let (logs, count) =
-            diagonal.filter(|entry| entry.is_normal()).fold((0.0, 0.0), |(logs, count), entry| {
-                (logs + entry.max(PARAMETERS.flat).ln(), count + 1.0)
-            });
-        let root = if count > 0.0 { f64::exp(0.5 * logs / count) } else { 1.0 };
+        for entry in diagonal.filter(|entry| entry.is_normal()) {
+            typical.add(entry.max(PARAMETERS.flat));
+        }
+        let root = typical.mean().map_or(1.0, f64::sqrt);
         let first = |j: usize| if j < self.variables { root.recip() } else { root };
         self.scales = (0..self.stated.size())
             .map(|j| self.anchor.get(j).copied().unwrap_or_else(|| first(j)))
@@ -162,7 +167,7 @@ impl<'a> System<'a> {
         let (mut matrix, mut ldl) = (self.balanced.clone(), self.ldl.take()?);
         let size = matrix.size();
         let is_extended = self.is_ill_conditioned
-            && ldl.fill().pow(2) / size <= PARAMETERS.extended_work + 100 * size;
+            && ldl.fill().pow(2) / size.max(1) <= PARAMETERS.extended_work + 100 * size;
         let anchored = usize::from(!self.anchor.is_empty());
         // A test of inertia needs a regularisation whose square is above the rounding error.
         let amount = match () {

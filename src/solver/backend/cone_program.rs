@@ -85,6 +85,7 @@ pub fn solve_cones(
     let settings = DefaultSettings {
         verbose: false,
         max_threads: 1,
+        direct_solve_method: super::factorisation(entries),
         presolve_enable: false,
         tol_feas: tolerance,
         tol_gap_abs: tolerance,

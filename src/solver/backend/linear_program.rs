@@ -6,6 +6,9 @@ use super::{Finding, REFINEMENT, Units, solve_cones};
 use crate::program::{Bounds, Cone, ConeProgram, Linear, Owner, SparseRow};
 use crate::solver::limits::Limits;
 
+/// From this tolerance up, the caller's scaling and unrefined linear solves are enough.
+const ROUGH: f64 = 1e-7;
+
 /// Minimise `costs` times x within `bounds` and the bounds of the rows. The caller does the scaling.
 #[derive(Default)]
 pub struct LinearProgram {
@@ -119,6 +122,9 @@ impl LinearProgram {
             }
             let settings = model.settings().max_iter(100).max_threads(1);
             settings.tol_feas(tolerance).tol_gap_abs(tolerance).tol_gap_rel(tolerance);
+            settings.direct_solve_method(super::factorisation(entries));
+            settings.equilibrate_enable(tolerance < ROUGH);
+            settings.iterative_refinement_enable(tolerance < ROUGH);
             let refined = REFINEMENT * tolerance;
             settings.iterative_refinement_reltol(refined).iterative_refinement_abstol(refined);
             // good_lp's own `solve` calls an unbounded problem optimal, so Clarabel's status is read directly.

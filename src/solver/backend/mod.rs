@@ -19,6 +19,14 @@ const LONG: usize = 30_000;
 /// Clarabel refines each of its linear solves to this share of the tolerance, and no further.
 const REFINEMENT: f64 = 0.1;
 
+/// Up to this many matrix entries, Clarabel's choice between its factorisations takes longer than it can save.
+const SMALL: usize = 2_000;
+
+/// The name of the factorisation for a matrix with this many entries.
+fn factorisation(entries: usize) -> String {
+    if entries <= SMALL { "qdldl" } else { "auto" }.into()
+}
+
 /// Sets up and runs Clarabel. `None` if it refuses the data, or the time runs out.
 fn run(
     limits: &Limits,

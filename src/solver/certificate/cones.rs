@@ -93,11 +93,13 @@ impl Checker<'_> {
         if !residuals.iter().all(is_sound) {
             return Err(Refusal::NoDerivative);
         }
-        let standard = Standard::new(&point, &residuals, TOLERANCES.slope, true);
+        let standard =
+            Standard::new((&point, point.outputs[0]), &residuals, TOLERANCES.slope, true);
         let objective = point.outputs[0];
         let difference = objective.minus(bound).abs() + objective.error + bound.error;
         let gain = standard.gain(&residuals).map_err(Refusal::Inexact)?;
         standard.admits(gain + difference).map_err(Refusal::Inexact)?;
+        self.check_restored(&point, &standard)?;
         let costs: Vec<Slope> = residuals.iter().map(|one| one.cost).collect();
         let pricing = self.pricing(&point, &costs, 0, None);
         let accuracy = self.accuracy(&point, &standard);

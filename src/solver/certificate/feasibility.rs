@@ -26,7 +26,7 @@ pub fn is_on(value: Estimate, limit: f64) -> bool {
 }
 
 /// Each finite limit, with the amount by which the value passes it.
-fn excesses(value: Estimate, limits: Bounds) -> impl Iterator<Item = (f64, f64)> {
+pub fn excesses(value: Estimate, limits: Bounds) -> impl Iterator<Item = (f64, f64)> {
     [(limits.lower, -value.above(limits.lower)), (limits.upper, value.above(limits.upper))]
         .into_iter()
         .filter(|side| side.0.is_finite())
@@ -36,10 +36,10 @@ pub fn is_violated(value: Estimate, limits: Bounds) -> bool {
     excesses(value, limits).any(|(limit, excess)| excess > tolerance(value, limit))
 }
 
-/// Whether the value passes a limit by more than its terms can resolve, be it within the tolerance.
-pub fn is_passed(value: Estimate, limits: Bounds) -> bool {
+/// Whether the value passes a limit by more than this fraction of its terms, be it within the tolerance.
+pub fn is_passed(value: Estimate, limits: Bounds, fraction: f64) -> bool {
     excesses(value, limits)
-        .any(|(limit, excess)| excess > TOLERANCES.resolution * (value.magnitude + limit.abs()))
+        .any(|(limit, excess)| excess > fraction * (value.magnitude + limit.abs()))
 }
 
 /// False also where rounding could hide a violation.

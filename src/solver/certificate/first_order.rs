@@ -6,11 +6,19 @@
 
 use super::Evaluated;
 use super::tolerances::TOLERANCES;
-use crate::program::{Bounds, LEAST_MAGNITUDE, Slope, largest};
+use crate::program::{Bounds, Estimate, LEAST_MAGNITUDE, Slope, largest};
 use crate::solver::algebra::scatter;
 
 /// The fractions of a probe that are tried, for where the whole of it leaves a function's domain.
-const PROBE_LENGTHS: [f64; 3] = [1.0, 1e-3, 1e-6];
+const PROBE_LENGTHS: [f64; 5] = [1.0, 1e-3, 1e-6, 1e-9, 1e-12];
+
+/// How much a reduced cost changes over a probe, in whichever direction it changes less.
+#[derive(Clone, Copy, Default)]
+pub struct Change {
+    pub amount: f64,
+    /// The same over a whole probe, had it gone on at the rate of a probe that was cut short.
+    pub extended: f64,
+}
 
 /// One variable's part in the optimality conditions.
 pub struct Residual {
@@ -19,7 +27,7 @@ pub struct Residual {
     pub cost: Slope,
     /// The part of the cost's terms that comes from the rows.
     pub row_terms: f64,
-    /// How much the cost changes over a probe, in whichever direction it changes less.
+    /// How much the cost changes over a probe.
     pub change: f64,
 }
 
@@ -29,29 +37,40 @@ pub struct Standard {
     pub gap: f64,
     /// The effect on the objective below which a multiplier is noise.
     pub noise: f64,
+    /// The size of the Lagrangian's terms. Beside a cost's own, it says how far that variable might have to move.
+    terms: f64,
     slope: f64,
     is_convex: bool,
 }
 
 impl Standard {
-    /// `constant` is the objective's constant term, which must not widen the gap.
-    pub fn new(point: &Evaluated, residuals: &[Residual], slope: f64, is_convex: bool) -> Self {
+    /// `at_witness` is the objective where the residuals are taken. Its constant term must not widen the gap.
+    pub fn new(
+        (point, at_witness): (&Evaluated, Estimate),
+        residuals: &[Residual],
+        slope: f64,
+        is_convex: bool,
+    ) -> Self {
         let (objective, constant) = (point.outputs[0], point.tape.constant_term(0));
         let size = objective.value().abs().min(objective.above(constant).abs());
         let sum = |part: fn(&Residual) -> f64| residuals.iter().map(part).sum::<f64>();
-        let terms =
-            objective.magnitude + sum(|one| one.cost.terms * (one.x.abs() + LEAST_MAGNITUDE));
+        let moves = sum(|one| one.cost.terms * (one.x.abs() + LEAST_MAGNITUDE));
         let variation =
             sum(|one| (one.cost.terms + one.change / TOLERANCES.probe) * (one.x.abs() + 1.0));
-        let own: f64 = sum(|one| one.cost.terms - one.row_terms + one.change / TOLERANCES.probe);
+        // The objective's part of a cost's terms, and as large a part of its change.
+        let own = sum(|one| {
+            let part = if one.row_terms > 0.0 { 1.0 - one.row_terms / one.cost.terms } else { 1.0 };
+            part * (one.cost.terms + one.change / TOLERANCES.probe)
+        });
         let effects = residuals.iter().map(|one| (one.cost.terms + one.change) * one.x);
-        let is_zero = size <= TOLERANCES.resolution * terms;
-        let rounding = if is_zero { TOLERANCES.resolution } else { TOLERANCES.cancellation };
+        // A steep penalty has large terms only beside its zero, and they must not excuse the point's own error.
+        let terms = objective.magnitude.min(at_witness.magnitude) + moves;
         Self {
             gap: TOLERANCES.gap * size
-                + (rounding * terms).min(TOLERANCES.absolute_gap * own.min(1.0))
+                + (TOLERANCES.cancellation * terms).min(TOLERANCES.absolute_gap * own.min(1.0))
                 + TOLERANCES.vanishing_gap * variation.min(1.0),
             noise: (TOLERANCES.noise * largest(effects).max(size)).min(TOLERANCES.absolute_noise),
+            terms: moves,
             slope,
             is_convex,
         }
@@ -64,7 +83,8 @@ impl Standard {
         for one in residuals {
             let (terms, scale) = (one.cost.terms + one.change, one.x.abs() + 1.0);
             let zero = self.slope * terms + one.row_terms.min(self.noise / scale);
-            let reach = one.x.abs() + (self.gap / TOLERANCES.gap / one.cost.terms).min(1.0);
+            let reach =
+                one.x.abs() + ((self.gap / TOLERANCES.gap + self.terms) / one.cost.terms).min(1.0);
             let mut gain = 0.0f64;
             // The cost is known only within its error, so it may push either way.
             for (push, room) in [
@@ -97,13 +117,13 @@ impl Evaluated {
     ///
     /// At a minimum it changes in both directions. Where the objective only flattens out, as exp(-x)
     /// does, it changes in one of them by no more than its own size.
-    pub(super) fn changes(&self, weights: &[f64]) -> Vec<f64> {
+    pub(super) fn changes(&self, weights: &[f64]) -> Vec<Change> {
         let costs = |x: &[f64]| {
             let at = self.tape.evaluate(x);
             let slopes = self.tape.slopes(&at, &self.tape.adjoints(&at, weights), x.len());
             self.tape.fault(&at).is_none().then_some(slopes)
         };
-        let mut changes = vec![0.0f64; self.x.len()];
+        let mut changes = vec![Change::default(); self.x.len()];
         let Some(here) = costs(&self.x) else { return changes };
         // Neither a sum nor a difference of variables cancels in both patterns.
         for odd_sign in [1.0, -1.0] {
@@ -111,7 +131,7 @@ impl Evaluated {
                 let sign = if j.is_multiple_of(2) { 1.0 } else { odd_sign };
                 sign * self.probe(j) * (0.5 + scatter(j))
             };
-            let mut least = vec![f64::INFINITY; self.x.len()];
+            let mut least = vec![(f64::INFINITY, f64::INFINITY); self.x.len()];
             for direction in [1.0, -1.0] {
                 let probe = |length: f64| {
                     let wanted = |j: usize| self.x[j] + direction * length * step(j);
@@ -119,14 +139,17 @@ impl Evaluated {
                         (0..self.x.len()).map(|j| self.bounds[j].clamp(wanted(j))).collect();
                     let there = costs(&x)?;
                     for j in (0..x.len()).filter(|&j| x[j] == wanted(j)) {
-                        least[j] = least[j].min((there[j].0 - here[j].0).abs());
+                        let amount = (there[j].0 - here[j].0).abs();
+                        least[j] = (least[j].0.min(amount), least[j].1.min(amount / length));
                     }
                     Some(())
                 };
                 PROBE_LENGTHS.into_iter().find_map(probe);
             }
-            for (change, least) in changes.iter_mut().zip(least).filter(|pair| pair.1.is_finite()) {
-                *change = change.max(least);
+            for (change, least) in changes.iter_mut().zip(least).filter(|pair| pair.1.0.is_finite())
+            {
+                change.amount = change.amount.max(least.0);
+                change.extended = change.extended.max(least.1);
             }
         }
         changes

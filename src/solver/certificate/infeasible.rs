@@ -110,12 +110,16 @@ impl Checker<'_> {
             for (j, slope) in own {
                 sums[j].add(1.0, Estimate { magnitude: slope.value().abs(), ..slope });
             }
-            if let Owner::Row(r, _) = block.owner {
+            if let Owner::Row(r, factor) = block.owner {
+                // The terms of fixed variables have gone into the cone's constant, with their rounding.
+                let terms = Some(point.outputs[r + 1].magnitude).filter(|terms| terms.is_finite());
+                let dual = factor * duals[block.rows.start];
+                cut.tolerance += TOLERANCES.resolution * dual.abs() * terms.unwrap_or(1.0);
                 cut.rows.push(r);
             }
         }
         let at_zero = LEAST_MAGNITUDE * sums.iter().map(|sum| sum.magnitude).sum::<f64>();
-        cut.tolerance = TOLERANCES.resolution * (cut.value.magnitude + at_zero);
+        cut.tolerance += TOLERANCES.resolution * (cut.value.magnitude + at_zero);
         let slope =
             |sum: Estimate| Slope { value: sum.value(), terms: sum.magnitude, error: sum.error };
         cut.slopes = sums.into_iter().map(slope).collect();

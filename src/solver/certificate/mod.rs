@@ -10,6 +10,7 @@ mod first_order;
 mod infeasible;
 mod neighbours;
 mod optimal;
+mod restoration;
 mod second_order;
 mod tolerances;
 mod unbounded;

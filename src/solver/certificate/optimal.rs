@@ -6,7 +6,7 @@ use itertools::izip;
 
 use super::active::ActiveSystem;
 use super::feasibility::{is_on, is_passed};
-use super::first_order::{Residual, Standard};
+use super::first_order::{Change, Residual, Standard};
 use super::tolerances::TOLERANCES;
 use super::{Candidate, Certificate, Checker, Evaluated, Refusal};
 use crate::program::{Column, Estimate, Row, Slope};
@@ -88,11 +88,17 @@ impl Checker<'_> {
 
         // The gap prices a violation by its multiplier. Without one, any cost could hide in it.
         let is_unpriced = |(row, &weight, &value): (&Row, &f64, &Estimate)| {
-            weight == 0.0 && !row.bounds.is_point() && is_passed(value, row.bounds)
+            weight == 0.0
+                && !row.bounds.is_point()
+                && is_passed(value, row.bounds, TOLERANCES.resolution)
         };
         let mut rows = izip!(&self.program.rows, &witness.weights[1..], &point.outputs[1..]);
         if varies && rows.any(is_unpriced) {
             return Err(Refusal::Violation);
+        }
+
+        if varies {
+            self.check_restored(&point, &standard)?;
         }
 
         if witness.weights != self.weights(1.0, &candidate.duals) {
@@ -107,8 +113,7 @@ impl Checker<'_> {
             standard.admits(gain).map_err(Refusal::Inexact)?;
         }
         if !self.is_convex && varies {
-            let system = ActiveSystem::new(self, &point, &witness.weights, &conditions.costs);
-            system.ok_or(Refusal::Degenerate)?.is_minimum(&changes, &standard)?;
+            self.check_curvature(&point, (&witness, &conditions), &changes, &standard)?;
         }
         let pricing = self.pricing(&point, &conditions.costs, priced, entering);
         let mut certified = point.candidate(&witness.weights);
@@ -118,6 +123,26 @@ impl Checker<'_> {
             .for_each(|source| certified.duals[source.row] = candidate.duals[source.row]);
         let accuracy = self.accuracy(&point, &standard);
         Ok(Certificate { pricing, accuracy, ..Certificate::new(Status::Optimal, certified) })
+    }
+
+    /// At the witness, since a slope that seems to hold the point may vanish there.
+    fn check_curvature(
+        &self,
+        point: &Evaluated,
+        (witness, conditions): (&Witness, &Conditions),
+        changes: &[Change],
+        standard: &Standard,
+    ) -> Result<(), Refusal> {
+        let (mut x, mut rest) = (point.x.clone(), witness.clone());
+        for (x, shift, bounds) in izip!(&mut x, &mut rest.shift, &point.bounds) {
+            let moved = bounds.clamp(*x + *shift);
+            (*x, *shift) = (moved, *shift - (moved - *x));
+        }
+        let moved = (x != point.x).then(|| point.moved_to(x));
+        let point = moved.as_ref().unwrap_or(point);
+        let system = ActiveSystem::new(self, point, &witness.weights, &conditions.costs);
+        let system = system.ok_or(Refusal::Degenerate)?;
+        system.is_minimum(changes, || system.refine(&rest, conditions), standard)
     }
 
     /// The gap that was allowed, and the rounding of the objective as it was stated.
@@ -158,18 +183,19 @@ impl Checker<'_> {
         point: &Evaluated,
         witness: &Witness,
         conditions: &Conditions,
-        changes: &[f64],
+        changes: &[Change],
     ) -> Result<Standard, f64> {
         let residual = |(j, &cost): (usize, &Slope)| Residual {
             x: point.x[j] + witness.shift.get(j).unwrap_or(&0.0),
             bounds: point.bounds[j],
             cost,
             row_terms: (cost.terms - conditions.objective_terms[j]).max(0.0),
-            change: changes.get(j).copied().unwrap_or(0.0),
+            change: changes.get(j).map_or(0.0, |change| change.amount),
         };
         let residuals: Vec<Residual> = conditions.costs.iter().enumerate().map(residual).collect();
         let slope = if point.tape.is_linear() { TOLERANCES.linear_slope } else { TOLERANCES.slope };
-        let standard = Standard::new(point, &residuals, slope, self.is_convex);
+        let standard =
+            Standard::new((point, conditions.outputs[0]), &residuals, slope, self.is_convex);
         let mut gap = standard.gain(&residuals)? + conditions.error.max(point.outputs[0].error);
 
         // The Lagrangian at the witness is a lower bound, and differs from the objective by the rest.

@@ -5,10 +5,11 @@
 //! passes only if no direction curves down, no term can hide a fall, and no neighbour is better.
 
 use super::active::ActiveSystem;
-use super::first_order::Standard;
+use super::first_order::{Change, Standard};
+use super::optimal::Witness;
 use super::tolerances::TOLERANCES;
 use super::{Evaluated, Refusal};
-use crate::program::Symmetric;
+use crate::program::{Symmetric, largest};
 use crate::solver::algebra::{add_multiple, inner, max_norm, scatter};
 
 struct Parameters {
@@ -19,8 +20,10 @@ struct Parameters {
     semidefinite: f64,
     /// The curvature must also pass this fraction of what a probe finds. At an inflection that finds far more.
     secant: f64,
-    /// A direction's curvature is zero within this fraction of its terms, or this one of the Hessian's.
+    /// A direction's curvature is zero within this fraction of its terms, or this one of the balanced Hessian's.
     flat: (f64, f64),
+    /// The errors in the point and in the multipliers are taken for this many times a Newton step.
+    error_margin: f64,
     /// The search for a shift that makes the Hessian definite multiplies it by this.
     shift_growth: f64,
     inverse_iterations: usize,
@@ -36,6 +39,7 @@ const PARAMETERS: Parameters = Parameters {
     semidefinite: 1e-9,
     secant: 1e-3,
     flat: (1e-9, 1e-26),
+    error_margin: 1e2,
     shift_growth: 10.0,
     inverse_iterations: 8,
     directions: 3,
@@ -44,15 +48,20 @@ const PARAMETERS: Parameters = Parameters {
 };
 
 impl ActiveSystem<'_> {
-    /// `changes` are those of the reduced costs over a probe.
-    pub fn is_minimum(&self, changes: &[f64], standard: &Standard) -> Result<(), Refusal> {
+    /// `changes` are those of the reduced costs over a probe. `refined` gives the witness after one more Newton step.
+    pub fn is_minimum(
+        &self,
+        changes: &[Change],
+        refined: impl Fn() -> Option<Witness>,
+        standard: &Standard,
+    ) -> Result<(), Refusal> {
         let Evaluated { tape, at, bounds, .. } = self.point;
         let (held, adjoints) = (self.held_rows(standard), tape.adjoints(&self.at, self.weights));
         // A bound may be left if the error allowed in the point could account for its cost.
         let is_free = |&j: &usize| {
             self.pressures[j]
                 <= standard.noise
-                    + TOLERANCES.violation / TOLERANCES.probe * changes[j] * self.scales[j]
+                    + TOLERANCES.violation / TOLERANCES.probe * changes[j].amount * self.scales[j]
         };
         let is_rough = tape.has_rough_fall(
             (at, &self.at),
@@ -64,7 +73,8 @@ impl ActiveSystem<'_> {
             self.kkt(&self.settled_gradients(&held), is_free).ok_or(Refusal::Degenerate)?;
         let mut is_definite = |margin: f64, secant: f64| {
             let doubt = |j: usize| {
-                -secant * changes[j] / self.point.probe(j) * self.scales[j].powi(2) / self.unit
+                -secant * changes[j].extended / self.point.probe(j) * self.scales[j].powi(2)
+                    / self.unit
             };
             kkt.is_definite(margin, doubt).ok_or(Refusal::Degenerate)
         };
@@ -98,7 +108,7 @@ impl ActiveSystem<'_> {
         };
         let is_semidefinite = is_curved
             || shift <= PARAMETERS.semidefinite
-                && (self.are_flat(&directions, &adjoints, standard.gap) || rises());
+                && (self.are_flat(&directions, &adjoints, refined(), standard.gap) || rises());
         let may_fall = is_rough
             || tape.has_hidden_fall(
                 at,
@@ -122,32 +132,47 @@ impl ActiveSystem<'_> {
     }
 
     /// Node by node, since a direction that is flat only to the Hessian's rounding may hide one that curves down.
-    fn are_flat(&self, directions: &[Vec<f64>], adjoints: &[f64], gap: f64) -> bool {
-        let (tape, sizes) = (&self.point.tape, self.hessian.matrix.row_sums());
+    fn are_flat(
+        &self,
+        directions: &[Vec<f64>],
+        adjoints: &[f64],
+        refined: Option<Witness>,
+        gap: f64,
+    ) -> bool {
+        let tape = &self.point.tape;
         let beside = |j: usize| {
             self.point.bounds[j].clamp(self.point.x[j] + self.point.probe(j) * (scatter(j) - 0.5))
         };
         let beside = tape.evaluate(&(0..self.scales.len()).map(beside).collect::<Vec<f64>>());
-        let (objective_beside, lagrangian_beside) =
-            (tape.adjoints(&beside, &[1.0]), tape.adjoints(&beside, self.weights));
+        let adjoints_beside = tape.adjoints(&beside, self.weights);
+        // Without a short Newton step to say how wrong the point is, it may be a whole probe off.
+        let error = |refined: Witness| {
+            let of_probe = |(j, shift): (usize, &f64)| {
+                (shift.abs() + f64::EPSILON * self.scales[j]) / self.point.probe(j)
+            };
+            let probes =
+                refined.shift.iter().enumerate().map(of_probe).filter(|ratio| ratio.is_finite());
+            ((PARAMETERS.error_margin * largest(probes)).min(1.0), refined.weights)
+        };
+        let (nearness, weights) = refined.map_or((1.0, self.weights.to_vec()), error);
+        let other_adjoints = tape.adjoints(&self.at, &weights);
+        // The directions have entries up to 1 where the Hessian is balanced, and their rounding errors curve too.
+        let noise = PARAMETERS.flat.1 * self.unit * self.scales.len() as f64;
         directions.iter().all(|direction| {
             let unscaled: Vec<f64> =
                 direction.iter().zip(&self.scales).map(|(step, scale)| step * scale).collect();
             let (curvature, terms) = tape.curvature_along(&self.at, adjoints, &unscaled);
-            let squares: Vec<f64> = direction.iter().map(|step| step * step).collect();
-            let size = self.unit * inner(&squares, &sizes).max(max_norm(&squares));
-            // The objective's own curvature, if it is the same a probe away, owes nothing to the point's error.
-            let change =
-                (tape.curvature_along(&beside, &objective_beside, &unscaled).0 - curvature).abs();
-            let falls =
-                -curvature > TOLERANCES.resolution * terms + PARAMETERS.flat.1 * size + change;
+            let elsewhere = tape.curvature_along(&beside, &adjoints_beside, &unscaled).0;
+            // What the errors in the point and in the multipliers can account for.
+            let change = nearness * (elsewhere - curvature).abs()
+                + PARAMETERS.error_margin
+                    * (tape.curvature_along(&self.at, &other_adjoints, &unscaled).0 - curvature)
+                        .abs();
+            let falls = -curvature > TOLERANCES.resolution * terms + noise + change;
             // Where it is far larger a probe away, and gains nothing over the variables' sizes, it is only that error.
-            let elsewhere = tape.curvature_along(&beside, &lagrangian_beside, &unscaled).0.abs();
-            let is_fleeting =
-                curvature.abs() <= (PARAMETERS.secant * elsewhere).min(gap * max_norm(&squares));
-            !falls
-                && (is_fleeting
-                    || curvature.abs() <= PARAMETERS.flat.0 * terms + PARAMETERS.flat.1 * size)
+            let is_fleeting = curvature.abs()
+                <= (PARAMETERS.secant * elsewhere.abs()).min(gap * max_norm(direction).powi(2));
+            !falls && (is_fleeting || curvature.abs() <= PARAMETERS.flat.0 * terms + noise)
         })
     }
 

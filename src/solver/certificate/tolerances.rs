@@ -24,7 +24,7 @@ pub struct Tolerances {
     pub gap: f64,
     /// What double precision resolves, as a fraction of the size of the terms.
     pub resolution: f64,
-    /// Where the objective's terms cancel, the gap may be their last digit, or their resolution if they cancel to zero, up to this
+    /// Where the objective's terms cancel, the gap may be their last digit, up to this
     /// fraction of its change over a unit move, or of 1 if that is less.
     pub absolute_gap: f64,
     /// Where they vanish, it may be this fraction of how the objective varies, or of 1 if that is less.

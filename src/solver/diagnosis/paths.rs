@@ -30,6 +30,11 @@ pub fn endless_fall(
     far: &Linearisation,
     last_move: &[f64],
 ) -> Option<Certificate> {
+    let problem = far.problem();
+    // An objective with a floor has no such path.
+    if problem.program.output_ranges(&problem.presolved.bounds)[0].lower.is_finite() {
+        return None;
+    }
     let origin = if origin.scaled.columns == far.scaled.columns { origin } else { far };
     let (x, variables) = (&far.point.x, &far.scaled.variables);
     let typical = |j: usize| variables[j].typical.unwrap_or(origin.scales[j]);

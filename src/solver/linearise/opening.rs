@@ -1,7 +1,7 @@
 //! The moves before the first step, which no trust region need limit.
 
 use super::penalty::Penalty;
-use super::sifting::Sifting;
+use super::sifting::{Sifting, Thoroughness};
 use super::subproblem::{Region, Subproblem};
 use crate::program::{Hessian, Symmetric, largest};
 use crate::solver::outcome::Failure;
@@ -11,7 +11,7 @@ use crate::solver::problem::{Linearisation, Step};
 /// that restore as much, it picks the shortest.
 pub const PROXIMITY: f64 = 1e-3;
 
-/// Moves the start onto the linear rows, and gives the linear variables values that fit the others.
+/// Moves the start onto the linear rows, and gives the linear variables cheap values that fit the others.
 pub fn open(local: &mut Linearisation, sifting: &mut Sifting) -> Result<(), Failure> {
     let problem = local.problem();
     let take = |local: &mut Linearisation, step: Option<Step>| {
@@ -41,8 +41,8 @@ pub fn open(local: &mut Linearisation, sifting: &mut Sifting) -> Result<(), Fail
         problem.has_families() || variables.any(|(&linear, own)| linear && own.start.is_none());
     if lacks_start && !problem.is_linear() && !local.is_feasible() {
         let (mut penalty, region) =
-            (Penalty::restoration(local), Region { radius: 0.0, length: 1.0, is_rough: true });
-        let step = sifting.step(local, &mut penalty, region, 0.0)?;
+            (Penalty::optimality(local), Region { radius: 0.0, length: 1.0, is_rough: true });
+        let step = sifting.step(local, &mut penalty, region, Thoroughness::Lax)?;
         take(local, step);
     }
     Ok(())

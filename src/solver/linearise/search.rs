@@ -4,7 +4,7 @@ use super::line_search::{LineSearch, Origin, Trial};
 use super::opening::{PROXIMITY, open};
 use super::penalty::Penalty;
 use super::progress::Progress;
-use super::sifting::Sifting;
+use super::sifting::{Sifting, Thoroughness};
 use super::subproblem::{Region, Subproblem, convexified};
 use super::trust_region::TrustRegion;
 use crate::program::{Bounds, Hessian, largest};
@@ -16,6 +16,8 @@ use crate::solver::problem::{Linearisation, Step};
 struct Parameters {
     /// Changes of the active set within one Newton step.
     rounds: usize,
+    /// The largest region of a linear program, which only has to find the active limits.
+    linear_radius: f64,
     /// The least fraction of a Newton step, and of a subproblem's, that is worth taking.
     least_of_newton: f64,
     least_of_subproblem: f64,
@@ -23,22 +25,29 @@ struct Parameters {
     goes_on: f64,
     /// Linear programs in a row that lead to no step, after which no more are solved.
     linear_misses: usize,
-    /// Sifting stops once no column could add more than this multiple of what the step already gains.
-    /// A column's bound on its gain is seldom reached, so a lax rule saves rounds and costs few steps.
-    sifted_enough: f64,
     /// A start that is handed over begins by restoring a scaled violation above this.
     handed_violation: f64,
 }
 
 const PARAMETERS: Parameters = Parameters {
     rounds: 6,
+    linear_radius: 3.0,
     least_of_newton: 0.05,
     least_of_subproblem: 1e-3,
     goes_on: 0.1,
     linear_misses: 2,
-    sifted_enough: 2.0,
     handed_violation: 1e-5,
 };
+
+/// What is known of the active limits at the next optimum.
+#[derive(Clone, Copy, PartialEq)]
+enum ActiveSet {
+    Unknown,
+    /// The last step's limits left it no freedom, and may need only their multipliers.
+    Vertex,
+    /// Newton's method may go on alone from the last step's limits.
+    Known,
+}
 
 pub struct Search<'a> {
     local: Linearisation<'a>,
@@ -47,8 +56,7 @@ pub struct Search<'a> {
     /// The last step that was tried, and the move that the last one taken made.
     last: Option<Step>,
     last_move: Vec<f64>,
-    /// Whether Newton's method may go on alone, from the limits that were active in the last step.
-    is_active_set_known: bool,
+    active_set: ActiveSet,
     linear_misses: usize,
     region: TrustRegion,
     penalty: Penalty,
@@ -66,8 +74,9 @@ impl<'a> Search<'a> {
             open(&mut local, &mut sifting)?;
         }
         let search = Self::new(local.with_its_own_scaling(), &vec![0.0; local.rows.len()], sifting);
-        let is_active_set_known = search.is_active_set_known || !problem.has_linear_variables();
-        Ok(Self { region: TrustRegion::new(true), is_active_set_known, ..search })
+        let active_set =
+            if problem.has_linear_variables() { search.active_set } else { ActiveSet::Known };
+        Ok(Self { region: TrustRegion::new(true), active_set, ..search })
     }
 
     /// From where another attempt stopped.
@@ -85,7 +94,11 @@ impl<'a> Search<'a> {
             duals: duals.to_vec(),
             last: None,
             last_move: Vec::new(),
-            is_active_set_known: !local.problem().has_inequalities(),
+            active_set: if local.problem().has_inequalities() {
+                ActiveSet::Unknown
+            } else {
+                ActiveSet::Known
+            },
             linear_misses: 0,
             region: TrustRegion::new(false),
             penalty: Penalty::optimality(&local),
@@ -132,7 +145,7 @@ impl<'a> Search<'a> {
 
     fn restore(&mut self) {
         (self.penalty, self.region) = (Penalty::restoration(&self.local), TrustRegion::new(false));
-        (self.last, self.is_active_set_known) = (None, false);
+        (self.last, self.active_set) = (None, ActiveSet::Unknown);
         self.duals.fill(0.0);
     }
 
@@ -149,13 +162,14 @@ impl<'a> Search<'a> {
         let is_near = self.sifting.is_active() && (was_refused || self.progress.is_promising());
         let needs_columns =
             is_near && self.sifting.admit(&mut self.local, &self.penalty, &guess, 0.0)?;
-        if self.is_active_set_known && !needs_columns {
+        if self.active_set != ActiveSet::Unknown && !needs_columns {
             guess.rows = self.last.as_ref().map_or(guess.rows, |last| last.rows.clone());
             if let Some(trial) = self.newton_trial(&self.hessian(), &guess, false) {
                 return Ok(self.take(trial, StepKind::Newton));
             }
         }
 
+        self.active_set = ActiveSet::Unknown;
         let linear = if self.starts_with_linear_program() { self.linear_step()? } else { None };
         if let Some(linear) = &linear {
             let hessian = self.hessian();
@@ -184,7 +198,6 @@ impl<'a> Search<'a> {
         }
         self.region.reject(length);
         self.progress.note_step(false, None);
-        self.is_active_set_known = false;
         Ok(StepKind::Rejected)
     }
 
@@ -200,20 +213,19 @@ impl<'a> Search<'a> {
     }
 
     fn linear_step(&mut self) -> Result<Option<Step>, Failure> {
-        self.sifting.prune(&mut self.local, &self.duals)?;
-        // It only has to find the active limits, so its region follows the steps' length. But for a
-        // linear program its step is the whole solve, so its sifting runs to the end.
+        self.sifting.refresh(&mut self.local, &self.penalty, &self.duals)?;
+        // Its region follows the steps' length. But for a linear program its step is the whole
+        // solve, so its sifting runs to the end.
         let region = self.region.region(self.local.worst_violation());
-        let (fraction, region) = match (self.local.problem().is_linear(), region.length.min(1.0)) {
-            (true, _) => (0.0, region),
-            (false, radius) => {
-                (PARAMETERS.sifted_enough, Region { radius, length: radius, ..region })
-            }
+        let radius = region.length.min(PARAMETERS.linear_radius);
+        let (thoroughness, region) = match self.local.problem().is_linear() {
+            true => (Thoroughness::Exact, region),
+            false => (Thoroughness::Lax, Region { radius, length: radius, ..region }),
         };
         let (phase, parked, sifting) =
             (self.penalty.phase, self.sifting.parked.clone(), &mut self.sifting);
         let step = self.penalty.steer(&mut self.local, (region, &parked), |local, penalty| {
-            sifting.step(local, penalty, region, fraction)
+            sifting.step(local, penalty, region, thoroughness)
         })?;
         // A row that has only now become active has no multiplier to weigh its curvature, but the linear program's.
         for (dual, borrowed) in self
@@ -299,8 +311,9 @@ impl<'a> Search<'a> {
             prices: (self.penalty.is_restoring() || guess.leaves_violation()).then_some(&prices),
             parked: &self.sifting.parked,
         };
+        let rounds = if self.active_set == ActiveSet::Vertex { 1 } else { PARAMETERS.rounds };
         let NewtonStep { mut step, is_solution, is_damped, first } =
-            model.solve(guess, PARAMETERS.rounds, &mut self.inertia)?;
+            model.solve(guess, rounds, &mut self.inertia)?;
         if is_solution && self.penalty.is_plausible(&step.multipliers) {
             let trial = self.search(hessian, &step, PARAMETERS.least_of_newton);
             if trial.is_none() {
@@ -332,12 +345,19 @@ impl<'a> Search<'a> {
         self.line_search.accept(&trial);
         self.progress.note_step(trial.has_gained, Some(max_norm(&step.direction)));
         // A long step may have changed which columns are best.
-        self.is_active_set_known = trial.is_newton
+        let goes_on = trial.is_newton
             && trial.step_length
                 >= PARAMETERS.goes_on * if trial.was_shortened { 1.0 } else { 0.1 }
             && (trial.has_gained || !self.progress.is_settled())
             && !(self.sifting.is_active() && TrustRegion::is_long(length))
             && (self.penalty.is_restoring() || !step.leaves_violation());
+        self.active_set = match () {
+            _ if goes_on => ActiveSet::Known,
+            _ if trial.step_length == 1.0 && trial.has_gained && step.is_vertex() => {
+                ActiveSet::Vertex
+            }
+            _ => ActiveSet::Unknown,
+        };
         self.duals = self.local.duals(&step.multipliers);
         if self.penalty.is_restoring() && !step.leaves_violation() {
             self.duals.fill(0.0);

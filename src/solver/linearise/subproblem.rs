@@ -18,6 +18,10 @@ struct Parameters {
     shortest: f64,
     /// ... but by no more than the reciprocal of this.
     least_zoom: f64,
+    /// The rows are first tried without slacks if their violation is below this fraction of the radius, ...
+    nearly_feasible: f64,
+    /// ... and that answer stands if every multiplier is below this fraction of its row's price.
+    affordable: f64,
     /// A row is violated by more than this.
     violated: f64,
     /// A limit is active within this distance whatever its multiplier, and never beyond this one.
@@ -36,6 +40,8 @@ const PARAMETERS: Parameters = Parameters {
     linear_radius: 1e3,
     shortest: 1e-2,
     least_zoom: 1e-9,
+    nearly_feasible: 1e-2,
+    affordable: 0.5,
     violated: 1e-7,
     active: Bounds { lower: 1e-10, upper: 1e-3 },
     snap: 1e-5,
@@ -120,13 +126,33 @@ impl Subproblem<'_> {
         let limit = |j: usize| local.limits(j).intersect(Bounds::within(radius(j)));
         let limits: Vec<Bounds> = (0..local.scales.len()).map(limit).collect();
 
+        if limits.iter().all(|limits| limits.is_point()) {
+            return Some(self.without_a_move());
+        }
+        let solve = |is_elastic: bool| self.solve_within(&limits, zoom, is_elastic);
+        // Slacks make the program half as large again. They would stay at zero if no multiplier reaches its price.
+        let is_affordable = |step: &Step| {
+            let prices = self.penalty.scaled_prices(local);
+            step.multipliers
+                .iter()
+                .zip(prices)
+                .all(|(multiplier, price)| multiplier.abs() <= PARAMETERS.affordable * price)
+        };
+        let is_near = !self.penalty.is_restoring()
+            && local.worst_violation() < PARAMETERS.nearly_feasible * self.region.radius;
+        is_near.then(|| solve(false).filter(is_affordable)).flatten().or_else(|| solve(true))
+    }
+
+    /// With `is_elastic` a row may be violated, at its price.
+    fn solve_within(&self, limits: &[Bounds], zoom: f64, is_elastic: bool) -> Option<Step> {
+        let (local, problem) = (self.local, self.local.problem());
         let mut program = LinearProgram::default();
         let column = |(limits, slope): (&Bounds, &f64)| {
             let cost = self.penalty.objective_weight() * slope / self.penalty.unit;
             (!limits.is_point()).then(|| program.add_column(cost, limits.divided_by(zoom)))
         };
         let columns: Vec<Option<usize>> = limits.iter().zip(&local.gradient).map(column).collect();
-        let rows = self.add_rows(&mut program, &columns, &limits, zoom);
+        let rows = self.add_rows(&mut program, (&columns, limits), zoom, is_elastic);
         let is_rough = self.region.is_rough && !problem.is_linear();
         let tolerance = if is_rough { PARAMETERS.rough_tolerance } else { PARAMETERS.tolerance };
         let solution = match self.curvature {
@@ -136,16 +162,29 @@ impl Subproblem<'_> {
                 program.solve_with(entries, tolerance, problem.limits)?
             }
         };
-        Some(self.step(&solution, &columns, &rows, &limits, zoom))
+        Some(self.step(&solution, &columns, &rows, limits, zoom))
     }
 
-    /// Adds the rows that a step could violate, each with slacks at its price, and lists them.
+    /// Where nothing can move, each violated row's multiplier is its price.
+    fn without_a_move(&self) -> Step {
+        let mut step = self.local.null_step(&vec![0.0; self.local.rows.len()]);
+        for (r, price) in self.penalty.scaled_prices(self.local).into_iter().enumerate() {
+            (step.rows[r], step.multipliers[r]) = match &self.local.rows[r] {
+                row if row.holds() => continue,
+                row if row.limits.lower > 0.0 => (Activity::Below, price),
+                _ => (Activity::Above, -price),
+            };
+        }
+        step
+    }
+
+    /// Adds the rows that a step could violate, and lists them.
     fn add_rows(
         &self,
         program: &mut LinearProgram,
-        columns: &[Option<usize>],
-        limits: &[Bounds],
+        (columns, limits): (&[Option<usize>], &[Bounds]),
         zoom: f64,
+        is_elastic: bool,
     ) -> Vec<usize> {
         let (prices, mut shown) = (self.penalty.scaled_prices(self.local), Vec::new());
         for (r, row) in self.local.rows.iter().enumerate() {
@@ -168,7 +207,9 @@ impl Subproblem<'_> {
             }
             let mut entries: SparseRow =
                 row.slopes.iter().filter_map(|&(j, slope)| Some((columns[j]?, slope))).collect();
-            for sign in [1.0, -1.0].into_iter().filter(|&sign| bounds.end(sign).is_finite()) {
+            for sign in
+                [1.0, -1.0].into_iter().filter(|&sign| bounds.end(sign).is_finite() && is_elastic)
+            {
                 entries.push((
                     program.add_column(prices[r] / self.penalty.unit, Bounds::NONNEGATIVE),
                     sign,

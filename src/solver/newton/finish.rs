@@ -90,14 +90,18 @@ impl Optimality {
     }
 }
 
-/// Asks for a certificate of optimality, once more after removing any slight violation.
+/// Asks for a certificate of optimality, with and without the removal of any slight violation.
 pub fn certify(
     checker: &Checker,
     local: &Linearisation,
     duals: &[f64],
 ) -> Result<Certificate, Refusal> {
-    match checker.optimal(&local.candidate(1.0, duals)) {
-        Err(Refusal::Violation) => checker.optimal(&tidied(local).candidate(1.0, duals)),
+    let check = |local: &Linearisation| checker.optimal(&local.candidate(1.0, duals));
+    if !local.is_met_to_rounding() {
+        return check(&tidied(local)).or_else(|_| check(local));
+    }
+    match check(local) {
+        Err(Refusal::Violation) => check(&tidied(local)),
         verdict => verdict,
     }
 }
@@ -193,8 +197,8 @@ pub fn polish(
         let (duals, next) = (local.duals(&multipliers), local.at(point));
         let optimality = Optimality::new(&next, &duals);
         trace.show(StepKind::Newton, &next, optimality.error, f64::INFINITY);
-        let is_met = next.rows.iter().all(|row| row.violation() * row.scale <= row.noise);
-        let is_final = is_met && (optimality.is_exact || analysis.class <= Class::Quadratic)
+        let is_final = next.is_met_to_rounding()
+            && (optimality.is_exact || analysis.class <= Class::Quadratic)
             || length <= PARAMETERS.converged;
         verdict = is_final.then(|| certify(checker, &next, &duals));
         if matches!(verdict, Some(Ok(_) | Err(Refusal::Saddle(_) | Refusal::Degenerate)))

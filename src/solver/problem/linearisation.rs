@@ -86,6 +86,13 @@ impl Step {
     pub fn leaves_violation(&self) -> bool {
         self.rows.iter().any(|row| row.is_violated())
     }
+
+    /// Whether it meets the rows, with as many active limits as there are variables.
+    pub fn is_vertex(&self) -> bool {
+        let activities = self.variables.iter().chain(&self.rows);
+        let active = activities.filter(|&&one| one != Activity::Inactive).count();
+        !self.leaves_violation() && active >= self.variables.len()
+    }
 }
 
 #[derive(Clone)]
@@ -221,6 +228,11 @@ impl<'a> Linearisation<'a> {
 
     pub fn is_feasible(&self) -> bool {
         self.rows.iter().all(Row::holds)
+    }
+
+    /// Whether no correction could meet the rows more closely.
+    pub fn is_met_to_rounding(&self) -> bool {
+        self.rows.iter().all(|row| row.violation() * row.scale <= row.noise)
     }
 
     /// What errors in the objective are relative to. A constant term does not inflate it, and it

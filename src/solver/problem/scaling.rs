@@ -2,6 +2,7 @@
 
 use super::{Point, Problem, Scaled};
 use crate::program::{Gradient, SparseRow, largest};
+use crate::solver::algebra::GeometricMean;
 
 struct Parameters {
     /// A variable's typical size is at least this fraction of its start.
@@ -122,8 +123,8 @@ impl Scaled<'_> {
         if self.variables.iter().all(|variable| variable.typical.is_some()) {
             return scales;
         }
-        // Per variable: the sum and count of the logarithms of those sizes, and the room in its idle rows.
-        let mut hints = vec![(0.0, 0.0, f64::INFINITY); scales.len()];
+        // Per variable: those sizes, and the room in its idle rows.
+        let mut hints = vec![(GeometricMean::default(), f64::INFINITY); scales.len()];
         for (row, limits, &value) in itertools::izip!(rows, self.problem.row_limits(), &point.rows)
         {
             let size = self.reach(&row.slopes, &scales).max(limits.violation(value));
@@ -131,22 +132,17 @@ impl Scaled<'_> {
             for &(j, slope) in &row.slopes {
                 if self.variables[j].typical.is_some() || slope == 0.0 || room == f64::INFINITY {
                 } else if size > 0.0 {
-                    hints[j] =
-                        (hints[j].0 + (size / slope.abs()).ln(), hints[j].1 + 1.0, hints[j].2);
+                    hints[j].0.add(size / slope.abs());
                 } else if room > 0.0 {
-                    hints[j].2 = hints[j].2.min(room / slope.abs());
+                    hints[j].1 = hints[j].1.min(room / slope.abs());
                 }
             }
         }
-        for (scale, variable, (logs, count, room)) in
+        for (scale, variable, (sizes, room)) in
             itertools::izip!(&mut scales, &self.variables, hints)
         {
             if variable.typical.is_none() {
-                let hint = match () {
-                    _ if count > 0.0 => (logs / count).exp(),
-                    _ if room.is_finite() => room,
-                    _ => 1.0,
-                };
+                let hint = sizes.mean().unwrap_or(if room.is_finite() { room } else { 1.0 });
                 let width = variable.bounds.upper - variable.bounds.lower;
                 *scale = scale
                     .max(hint.min(width))

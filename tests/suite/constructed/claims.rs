@@ -7,11 +7,27 @@ use rayon::prelude::*;
 
 use super::generator::{KINDS, Model};
 
+/// Seeds on which the solver stops at a point that looks like an answer.
+const RARE: [&[u64]; 7] = [
+    // On a bound that only rounding holds, beside the minimum, or too far out to resolve a row.
+    &[15_774, 12_107, 17_711, 18_562],
+    // Just outside nearly parallel rows, or just across a pole.
+    &[614_826, 743_258, 747_835, 807_451, 901_222, 928_477, 721_312],
+    // On a saddle that a steep penalty hides.
+    &[614_301, 700_922, 721_020],
+    // At an inflection, on a slope that vanishes, or behind a factor that has underflowed.
+    &[700_044, 727_196, 746_139],
+    // Where large terms or multipliers cancel.
+    &[613_724, 739_348, 858_751, 868_212],
+    // Where a fixed variable's rounding breaks a row.
+    &[1_048_457],
+    // Where no variable can move to mend a row.
+    &[903_121],
+];
+
 #[test]
 fn no_claim_is_false_and_most_models_are_decided() {
-    // These stop on a bound that only rounding holds, beside the minimum, and too far out to resolve a row.
-    let rare = [15_774, 12_107, 17_711, 18_562];
-    let seeds = (0..20 * KINDS.len() as u64).chain(rare).collect_vec();
+    let seeds = (0..20 * KINDS.len() as u64).chain(RARE.concat()).collect_vec();
     let solve = |&seed: &u64| Model::new(seed).solve(Duration::from_secs(1));
     let verdicts: Vec<_> = seeds.par_iter().map(solve).collect();
     let faults = seeds.iter().zip(&verdicts);
