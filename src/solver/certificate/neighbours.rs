@@ -30,24 +30,23 @@ impl ActiveSystem<'_> {
             sign * (0..x.len()).map(room).filter(|&room| room > 0.0).fold(f64::INFINITY, f64::min)
         };
         let lengths = LENGTHS.into_iter().flat_map(|length| [length, -length]);
-        lengths.chain([1.0, -1.0].map(to_bound)).filter(|length| length.is_finite()).find_map(
-            |length| {
-                // A variable on a bound can only move inwards.
-                let place = |j: usize| match length * direction[j] / norm * self.scales[j] {
-                    step if !self.point.is_inside(j) && bounds[j].violation(x[j] + step) > 0.0 => {
-                        bounds[j].clamp(x[j] - step)
-                    }
-                    step => bounds[j].clamp(x[j] + step),
-                };
-                let moved: Vec<f64> = (0..x.len()).map(place).collect();
-                // To second order, the projected point's objective is this one's Lagrangian.
-                (!self.checker.limits.expired() && lagrangian(&moved) < to_beat).then_some(())?;
-                let found = self.projected(moved, held.to_vec())?;
-                let fall =
-                    outputs[0].minus(found.outputs[0]) - outputs[0].error - found.outputs[0].error;
-                (fall > 2.0 * gap).then_some(found)
-            },
-        )
+        let lengths = lengths.chain([1.0, -1.0].map(to_bound));
+        lengths.filter(|length| length.is_finite()).find_map(|length| {
+            // A variable on a bound can only move inwards.
+            let place = |j: usize| match length * direction[j] / norm * self.scales[j] {
+                step if !self.point.is_inside(j) && bounds[j].violation(x[j] + step) > 0.0 => {
+                    bounds[j].clamp(x[j] - step)
+                }
+                step => bounds[j].clamp(x[j] + step),
+            };
+            let moved: Vec<f64> = (0..x.len()).map(place).collect();
+            // To second order, the projected point's objective is this one's Lagrangian.
+            (!self.checker.limits.expired() && lagrangian(&moved) < to_beat).then_some(())?;
+            let found = self.projected(moved, held.to_vec())?;
+            let fall =
+                outputs[0].minus(found.outputs[0]) - outputs[0].error - found.outputs[0].error;
+            (fall > 2.0 * gap).then_some(found)
+        })
     }
 
     /// The point brought back onto the held rows and within the others, if that succeeds.

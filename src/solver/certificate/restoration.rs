@@ -51,7 +51,8 @@ impl Checker<'_> {
                 *held = excesses(value, limits).find(is_held).map(|side| side.0).or(*held);
             }
             let Some(next) = self.restoring_step(point, &sweeps, (&shift, &outputs), &held) else {
-                break;
+                // A system too large to factorise leaves the multipliers as the only guide. Time is no such excuse.
+                return (!self.limits.expired()).then_some(()).ok_or(Refusal::Inexact(1.0));
             };
             (outputs, shift) =
                 (tape.precise_outputs(&tape.evaluate_precisely(&point.x, &next)), next);

@@ -207,9 +207,8 @@ impl Subproblem<'_> {
             }
             let mut entries: SparseRow =
                 row.slopes.iter().filter_map(|&(j, slope)| Some((columns[j]?, slope))).collect();
-            for sign in
-                [1.0, -1.0].into_iter().filter(|&sign| bounds.end(sign).is_finite() && is_elastic)
-            {
+            let has_slack = |&sign: &f64| is_elastic && bounds.end(sign).is_finite();
+            for sign in [1.0, -1.0].into_iter().filter(has_slack) {
                 entries.push((
                     program.add_column(prices[r] / self.penalty.unit, Bounds::NONNEGATIVE),
                     sign,
