@@ -4,7 +4,7 @@
 //! it quasi-definite (Vanderbei, 1995). Refinement against the true matrix then takes the
 //! regularisation out. Where the system is singular, what remains picks the solution nearest to zero.
 
-use super::{GeometricMean, add_multiple, max_norm};
+use super::{add_multiple, max_norm};
 use crate::program::{ExtendedLdl, Ldl, Symmetric};
 use crate::solver::limits::Limits;
 
@@ -138,12 +138,12 @@ impl<'a> System<'a> {
 
     /// Starts from scales that bring a typical second derivative to 1.
     fn balance(&mut self) {
-        let mut typical = GeometricMean::default();
         let diagonal = (0..self.variables).map(|j| self.balanced.diagonal(j).abs());
-        for entry in diagonal.filter(|entry| entry.is_normal()) {
-            typical.add(entry.max(PARAMETERS.flat));
-        }
-        let root = typical.mean().map_or(1.0, f64::sqrt);
+        let (logs, count) =
+            diagonal.filter(|entry| entry.is_normal()).fold((0.0, 0.0), |(logs, count), entry| {
+                (logs + entry.max(PARAMETERS.flat).ln(), count + 1.0)
+            });
+        let root = if count > 0.0 { f64::exp(0.5 * logs / count) } else { 1.0 };
         let first = |j: usize| if j < self.variables { root.recip() } else { root };
         self.scales = (0..self.stated.size())
             .map(|j| self.anchor.get(j).copied().unwrap_or_else(|| first(j)))

@@ -20,7 +20,7 @@ struct Parameters {
     semidefinite: f64,
     /// The curvature must also pass this fraction of what a probe finds. At an inflection that finds far more.
     secant: f64,
-    /// A direction's curvature is zero within this fraction of its terms, or this one of the balanced Hessian's.
+    /// A direction's curvature is zero within this fraction of its terms, or this one of the Hessian's.
     flat: (f64, f64),
     /// The errors in the point and in the multipliers are taken for this many times a Newton step.
     error_margin: f64,
@@ -139,7 +139,7 @@ impl ActiveSystem<'_> {
         refined: Option<Witness>,
         gap: f64,
     ) -> bool {
-        let tape = &self.point.tape;
+        let (tape, sizes) = (&self.point.tape, self.hessian.matrix.row_sums());
         let beside = |j: usize| {
             self.point.bounds[j].clamp(self.point.x[j] + self.point.probe(j) * (scatter(j) - 0.5))
         };
@@ -162,6 +162,9 @@ impl ActiveSystem<'_> {
             let unscaled: Vec<f64> =
                 direction.iter().zip(&self.scales).map(|(step, scale)| step * scale).collect();
             let (curvature, terms) = tape.curvature_along(&self.at, adjoints, &unscaled);
+            // What curves upwards is measured in the unbalanced Hessian, which is the coarser test.
+            let squares: Vec<f64> = direction.iter().map(|step| step * step).collect();
+            let size = self.unit * inner(&squares, &sizes).max(max_norm(&squares));
             let elsewhere = tape.curvature_along(&beside, &adjoints_beside, &unscaled).0;
             // What the errors in the point and in the multipliers can account for.
             let change = nearness * (elsewhere - curvature).abs()
@@ -171,8 +174,11 @@ impl ActiveSystem<'_> {
             let falls = -curvature > TOLERANCES.resolution * terms + noise + change;
             // Where it is far larger a probe away, and gains nothing over the variables' sizes, it is only that error.
             let is_fleeting = curvature.abs()
-                <= (PARAMETERS.secant * elsewhere.abs()).min(gap * max_norm(direction).powi(2));
-            !falls && (is_fleeting || curvature.abs() <= PARAMETERS.flat.0 * terms + noise)
+                <= (PARAMETERS.secant * elsewhere.abs()).min(gap * max_norm(&squares));
+            !falls
+                && (is_fleeting
+                    || curvature.abs()
+                        <= PARAMETERS.flat.0 * terms + noise.max(PARAMETERS.flat.1 * size))
         })
     }
 

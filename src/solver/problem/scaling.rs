@@ -2,7 +2,6 @@
 
 use super::{Point, Problem, Scaled};
 use crate::program::{Gradient, SparseRow, largest};
-use crate::solver::algebra::GeometricMean;
 
 struct Parameters {
     /// A variable's typical size is at least this fraction of its start.
@@ -153,9 +152,46 @@ impl Scaled<'_> {
     }
 }
 
+/// Of positive numbers. A logarithm is taken only where their product would grow extreme.
+#[derive(Clone, Copy)]
+struct GeometricMean {
+    product: f64,
+    logarithm: f64,
+    count: f64,
+}
+
+impl Default for GeometricMean {
+    fn default() -> Self {
+        Self { product: 1.0, logarithm: 0.0, count: 0.0 }
+    }
+}
+
+impl GeometricMean {
+    fn add(&mut self, number: f64) {
+        match self.product * number {
+            product if product.is_normal() => self.product = product,
+            _ => self.logarithm += number.ln(),
+        }
+        self.count += 1.0;
+    }
+
+    fn mean(self) -> Option<f64> {
+        (self.count > 0.0).then(|| ((self.logarithm + self.product.ln()) / self.count).exp())
+    }
+}
+
 #[cfg(test)]
 mod tests {
+    use super::GeometricMean;
     use crate::solver::testing::at_start;
+
+    #[test]
+    fn a_geometric_mean_survives_a_product_that_would_overflow() {
+        let mut sizes = GeometricMean::default();
+        assert_eq!(sizes.mean(), None);
+        [1e200, 1e200, 1e-100].into_iter().for_each(|size| sizes.add(size));
+        assert!((sizes.mean().unwrap() / 1e100 - 1.0).abs() < 1e-12);
+    }
 
     #[test]
     fn a_pole_is_a_bound_at_which_the_program_blows_up_even_if_rounding_hides_it() {
